@@ -1,0 +1,1 @@
+//! treescout's coordinator: the known map, the exploration policies and the mission.

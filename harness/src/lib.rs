@@ -1,0 +1,1 @@
+//! Runs treescout missions: runtimes, schedules, traces and checkers.

@@ -1,0 +1,1 @@
+//! The tree-mining games of Cosson and Massoulié, and their players.

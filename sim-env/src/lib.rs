@@ -1,0 +1,1 @@
+//! Hidden worlds for treescout: generators, map readers and a simulated environment.
