@@ -1,0 +1,75 @@
+//! Names that a file format cannot hold as they are.
+//!
+//! XML has no way to write most control characters, DOT none for a final backslash, and CSV none
+//! to stop a spreadsheet from running `=1+1`. If a world has such a name, its file starts with
+//! [`NOTICE`] in a comment, and all its names are percent-encoded. Other files hold plain names.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use crate::Format;
+
+pub(crate) const NOTICE: &str = "treescout names, version 1: percent-encoded";
+
+/// Stands for the empty name, which would look like a missing one.
+const EMPTY: &str = "%";
+
+/// Each character of `name`, and whether `format` cannot hold it there.
+fn hazards(name: &str, format: Format) -> impl Iterator<Item = (char, bool)> {
+    let is_number = name.parse::<f64>().is_ok_and(f64::is_finite);
+    name.char_indices().map(move |(at, c)| {
+        let outermost = at == 0 || at + c.len_utf8() == name.len();
+        let unprintable = c.is_control() || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}');
+        let special = match format {
+            Format::EdgeList => at == 0 && "=+-@".contains(c) && !is_number,
+            Format::Dot => c == '\\',
+            _ => false,
+        };
+        (c, unprintable || special || outermost && c.is_whitespace())
+    })
+}
+
+pub(crate) fn is_needed(name: &str, format: Format) -> bool {
+    name.is_empty() || hazards(name, format).any(|(_, hazard)| hazard)
+}
+
+pub(crate) fn encode(name: &str, format: Format) -> String {
+    let mut encoded = String::from(if name.is_empty() { EMPTY } else { "" });
+    for (c, hazard) in hazards(name, format) {
+        if hazard || c == '%' {
+            for byte in c.encode_utf8(&mut [0; 4]).bytes() {
+                write!(encoded, "%{byte:02X}").expect("a string takes any text");
+            }
+        } else {
+            encoded.push(c);
+        }
+    }
+    encoded
+}
+
+/// How the names of one file are spelled.
+#[derive(Clone, Copy)]
+pub(crate) struct Spelling {
+    encoded: bool,
+}
+
+impl Spelling {
+    pub(crate) fn of(text: &str) -> Self {
+        let is_notice = |line: &str| line.trim_matches(|c| "#/<!->\",; \t".contains(c)) == NOTICE;
+        Self { encoded: text.lines().take(2).any(is_notice) }
+    }
+
+    pub(crate) fn decode(self, name: &str) -> Cow<'_, str> {
+        if !self.encoded {
+            return name.into();
+        }
+        let mut pieces = name.split('%');
+        let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+        for piece in pieces {
+            let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+            bytes.extend(byte);
+            bytes.extend(piece.bytes().skip(if byte.is_some() { 2 } else { 0 }));
+        }
+        String::from_utf8_lossy(&bytes).into_owned().into()
+    }
+}

@@ -1,0 +1,75 @@
+//! Worlds made from `FAMILY,key=value,...`.
+
+mod cells;
+mod settings;
+mod trees;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use self::settings::Settings;
+use crate::error::quoted;
+use crate::grid::Grid;
+use crate::{Flaw, World, WorldError, WorldOptions};
+
+enum Maker {
+    /// Gives the parents of node 1, 2, and so on.
+    Tree(fn(&Settings, &mut ChaCha8Rng) -> Result<Vec<u32>, Flaw>),
+    Cells(fn(&Settings, &mut ChaCha8Rng) -> Result<Grid, Flaw>),
+}
+
+struct Family {
+    /// Its name, then other names for it.
+    names: &'static [&'static str],
+    /// Its settings, besides `n` and `seed`.
+    keys: &'static [&'static str],
+    maker: Maker,
+}
+
+const fn family(names: &'static [&str], keys: &'static [&str], maker: Maker) -> Family {
+    Family { names, keys, maker }
+}
+
+const FAMILIES: [Family; 11] = [
+    family(&["path"], &[], Maker::Tree(trees::path)),
+    family(&["star"], &[], Maker::Tree(trees::star)),
+    family(&["spider"], &["legs", "length"], Maker::Tree(trees::spider)),
+    family(&["complete", "b-ary", "bary", "binary"], &["b", "depth"], Maker::Tree(trees::complete)),
+    family(&["caterpillar"], &["spine", "legs"], Maker::Tree(trees::caterpillar)),
+    family(&["comb"], &["spine", "length"], Maker::Tree(trees::comb)),
+    family(&["recursive"], &[], Maker::Tree(trees::recursive)),
+    family(&["uniform"], &[], Maker::Tree(trees::uniform)),
+    family(&["galton-watson", "gw"], &["offspring"], Maker::Tree(trees::galton_watson)),
+    family(&["maze"], &["width", "height", "loops"], Maker::Cells(cells::maze)),
+    family(&["cave"], &[], Maker::Cells(cells::cave)),
+];
+
+pub(crate) fn generate(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
+    make(spec, options)
+        .map_err(|error| Flaw::new(format!("gen:{}: {error}", spec.escape_debug())).into())
+}
+
+fn make(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
+    let (name, settings) = spec.split_once(',').unwrap_or((spec, ""));
+    let name = name.trim().to_ascii_lowercase();
+    let family =
+        FAMILIES.iter().find(|family| family.names.contains(&&*name)).ok_or_else(|| {
+            let names = FAMILIES.map(|family| family.names[0]).join(", ");
+            Flaw::new(format!("unknown family {}; the families are {names}", quoted(&name)))
+        })?;
+    let settings = Settings::parse(settings, family.keys)?;
+    let mut random = ChaCha8Rng::seed_from_u64(settings.number("seed")?.unwrap_or(options.seed));
+    let root = options.root.as_deref();
+    match family.maker {
+        Maker::Cells(make) => Ok(make(&settings, &mut random)?.into_world(root, None)?),
+        Maker::Tree(make) => {
+            let world = World::from_parents(&make(&settings, &mut random)?)?;
+            let Some(root) = root else { return Ok(world) };
+            let start = world.find(root.trim()).ok_or_else(|| {
+                let (root, last) = (quoted(root), world.nodes() - 1);
+                Flaw::new(format!("no node is called {root}; the nodes are 0 to {last}"))
+            })?;
+            Ok(World::reachable(world.graph, world.labels, start))
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! An undirected graph in three flat arrays.
+
+use std::ops::Range;
+
+use treescout_protocol::ExitId;
+
+/// A place of a [`World`](crate::World), numbered from 0. Robots never see these numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PlaceId(pub u32);
+
+impl PlaceId {
+    /// The number as an index into a slice.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The numbers of the two places that an edge joins.
+pub(crate) type Edge = [u32; 2];
+
+/// Compressed sparse rows: the exits of place `p` are the slots `first[p]..first[p + 1]`.
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    first: Vec<u32>,
+    /// Where each exit leads.
+    to: Vec<PlaceId>,
+    /// For each exit, the exit at its far end that leads back.
+    back: Vec<ExitId>,
+}
+
+/// The result of a breadth-first search.
+pub(crate) struct Search {
+    /// The places reached, nearest first.
+    pub(crate) order: Vec<PlaceId>,
+    /// Where each distance ends in `order`.
+    pub(crate) level_ends: Vec<u32>,
+    /// The place from which each was reached. The start has itself.
+    pub(crate) parent: Vec<u32>,
+}
+
+impl Search {
+    const UNREACHED: u32 = u32::MAX;
+
+    pub(crate) fn reached(&self, place: usize) -> bool {
+        self.parent[place] != Self::UNREACHED
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.level_ends.len() - 1
+    }
+}
+
+impl Graph {
+    /// Each place gets its exits in the order of `edges`, which has no repeats or self-loops.
+    pub(crate) fn new(nodes: usize, edges: impl Iterator<Item = Edge> + Clone) -> Self {
+        let mut first = vec![0u32; nodes + 1];
+        edges.clone().flatten().for_each(|end| first[end as usize + 1] += 1);
+        for place in 0..nodes {
+            first[place + 1] += first[place];
+        }
+        let slots = first[nodes] as usize;
+        let (mut to, mut back) = (vec![PlaceId(0); slots], vec![ExitId(0); slots]);
+        let mut filled = vec![0u32; nodes];
+        for [a, b] in edges {
+            let exits = [filled[a as usize], filled[b as usize]];
+            for (here, there, side) in [(a as usize, b, 0), (b as usize, a, 1)] {
+                let slot = (first[here] + exits[side]) as usize;
+                (to[slot], back[slot]) = (PlaceId(there), ExitId(exits[1 - side]));
+                filled[here] += 1;
+            }
+        }
+        Self { first, to, back }
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.first.len() - 1
+    }
+
+    pub(crate) fn edges(&self) -> usize {
+        self.to.len() / 2
+    }
+
+    #[inline]
+    fn slots(&self, place: PlaceId) -> Range<usize> {
+        self.first[place.index()] as usize..self.first[place.index() + 1] as usize
+    }
+
+    #[inline]
+    pub(crate) fn neighbours(&self, place: PlaceId) -> &[PlaceId] {
+        &self.to[self.slots(place)]
+    }
+
+    /// Where an exit leads, and the exit that leads back from there.
+    #[inline]
+    pub(crate) fn cross(&self, place: PlaceId, exit: ExitId) -> Option<(PlaceId, ExitId)> {
+        let slots = self.slots(place);
+        let slot = slots.start + exit.index();
+        (slot < slots.end).then(|| (self.to[slot], self.back[slot]))
+    }
+
+    pub(crate) fn search(&self, start: PlaceId) -> Search {
+        let mut parent = vec![Search::UNREACHED; self.nodes()];
+        let mut order = Vec::with_capacity(self.nodes());
+        let mut level_ends = Vec::new();
+        parent[start.index()] = start.0;
+        order.push(start);
+        let mut done = 0;
+        while done < order.len() {
+            let end = order.len();
+            for index in done..end {
+                let here = order[index];
+                for &next in self.neighbours(here) {
+                    if parent[next.index()] == Search::UNREACHED {
+                        parent[next.index()] = here.0;
+                        order.push(next);
+                    }
+                }
+            }
+            level_ends.push(end as u32);
+            done = end;
+        }
+        Search { order, level_ends, parent }
+    }
+
+    /// Every edge once, in an order from which [`Graph::new`] makes this very graph.
+    ///
+    /// An edge is due when it is the next exit at both of its ends. The graph was made from such
+    /// an order, so some edge is always due.
+    pub(crate) fn edge_sequence(&self) -> Vec<Edge> {
+        let mut edges = Vec::with_capacity(self.edges());
+        let mut next = vec![0u32; self.nodes()];
+        let mut pending = Vec::new();
+        for place in 0..self.nodes() as u32 {
+            pending.push(PlaceId(place));
+            while let Some(here) = pending.pop() {
+                if let Some((there, back)) = self.cross(here, ExitId(next[here.index()]))
+                    && next[there.index()] == back.0
+                {
+                    edges.push([here.0, there.0]);
+                    next[here.index()] += 1;
+                    next[there.index()] += 1;
+                    pending.extend([there, here]);
+                }
+            }
+        }
+        edges
+    }
+}

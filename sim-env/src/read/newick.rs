@@ -1,0 +1,177 @@
+//! Newick trees.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use crate::error::quoted;
+use crate::limits::{MAX_NODES, at_most};
+use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+
+pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
+    let mut scanner = Scanner { text, at: 0 };
+    let nodes = scanner.tree()?;
+    let mut builder = name_uniquely(&nodes);
+    if scanner.peek().is_ok_and(|next| next.is_some()) {
+        builder.warn("read the first tree only, and ignored what follows it".into());
+    }
+    builder.build_from(options.root.as_deref(), PlaceId(0))
+}
+
+/// A node of a tree that is listed in preorder.
+struct Node<'a> {
+    parent: u32,
+    label: Cow<'a, str>,
+}
+
+/// The first node with a label is called by it, and the next ones `label#2`, `label#3`. Without a
+/// label, the root is called `root`, and another node `#` and its number in preorder.
+fn name_uniquely(nodes: &[Node]) -> WorldBuilder {
+    let labels = nodes.iter().filter(|node| !node.label.is_empty());
+    let mut uses: HashMap<&str, usize> = labels.map(|node| (&*node.label, 0)).collect();
+    let mut builder = WorldBuilder::new();
+    for (number, node) in nodes.iter().enumerate() {
+        let mut name = match uses.get_mut(&*node.label) {
+            None if number == 0 => "root".into(),
+            None => format!("#{number}"),
+            Some(count) => {
+                *count += 1;
+                if *count == 1 { node.label.to_string() } else { format!("{}#{count}", node.label) }
+            }
+        };
+        while name != node.label && (uses.contains_key(&*name) || builder.find(&name).is_some()) {
+            name = format!("{name}#{number}");
+        }
+        let place = builder.place(&name);
+        if number > 0 {
+            builder.edge(PlaceId(node.parent), place);
+        }
+    }
+    builder
+}
+
+struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Scanner<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn flaw(&self, reason: impl Into<String>) -> Flaw {
+        Flaw::at(self.text, self.at, reason)
+    }
+
+    /// Skips white space and comments, which may nest, and shows the next byte.
+    fn peek(&mut self) -> Result<Option<u8>, Flaw> {
+        loop {
+            self.at = self.text.len() - self.rest().trim_start().len();
+            if !self.rest().starts_with('[') {
+                return Ok(self.rest().bytes().next());
+            }
+            let mut open = 0;
+            let end = self.rest().bytes().position(|byte| {
+                open += i64::from(byte == b'[') - i64::from(byte == b']');
+                open == 0
+            });
+            self.at += end.ok_or_else(|| self.flaw("this comment's `[` is never closed"))? + 1;
+        }
+    }
+
+    /// Reads up to the next of `stops`, without the white space at the end.
+    fn until(&mut self, stops: &[u8]) -> &'a str {
+        let rest = self.rest();
+        let end = rest.bytes().position(|byte| stops.contains(&byte)).unwrap_or(rest.len());
+        self.at += end;
+        rest[..end].trim_end()
+    }
+
+    /// A label, which may be empty. A quote mark opens a quotation only at its very start, since
+    /// real files have names such as `witches'-broom`. Line breaks in it are from wrapping.
+    fn label(&mut self) -> Result<Cow<'a, str>, Flaw> {
+        let label = match self.peek()? {
+            Some(quote @ (b'\'' | b'"')) => self.quotation(quote.into())?.into(),
+            _ => Cow::from(self.until(b"()[],:;")),
+        };
+        Ok(if label.contains('\n') { label.lines().map(str::trim).collect() } else { label })
+    }
+
+    /// The text between quote marks, in which a doubled mark stands for one.
+    fn quotation(&mut self, quote: char) -> Result<String, Flaw> {
+        let (mut rest, mut label) = (&self.rest()[1..], String::new());
+        loop {
+            let unclosed = || self.flaw("this quoted label is never closed");
+            let (piece, after) = rest.split_once(quote).ok_or_else(unclosed)?;
+            label.push_str(piece);
+            let Some(after) = after.strip_prefix(quote) else {
+                self.at = self.text.len() - after.len();
+                return Ok(label);
+            };
+            label.push(quote);
+            rest = after;
+        }
+    }
+
+    /// Skips `:length`, and the `:support:probability` that may follow it.
+    fn branch_lengths(&mut self) -> Result<(), Flaw> {
+        while self.peek()? == Some(b':') {
+            self.at += 1;
+            self.peek()?;
+            let written = self.until(b"()[]{,:;");
+            let unwrapped = || written.lines().map(str::trim).collect::<String>().parse::<f64>();
+            if !written.is_empty() && written.parse::<f64>().or_else(|_| unwrapped()).is_err() {
+                let reason = format!("the branch length {} is not a number", quoted(written));
+                return Err(Flaw::on(self.text, written, reason));
+            }
+            // Placement files number their edges, as in `:0.1{7}`.
+            if self.rest().starts_with('{') {
+                self.until(b"()[],:;");
+            }
+        }
+        Ok(())
+    }
+
+    fn tree(&mut self) -> Result<Vec<Node<'a>>, Flaw> {
+        let mut nodes = Vec::new();
+        // The nodes whose `(` is not closed yet, each with the offset of that bracket.
+        let mut open: Vec<(u32, usize)> = Vec::new();
+        if matches!(self.peek()?, None | Some(b';')) {
+            return Err(self.flaw("there is no tree"));
+        }
+        loop {
+            let mut node = at_most(nodes.len() as u64 + 1, MAX_NODES, "nodes")? - 1;
+            nodes.push(Node { parent: open.last().map_or(0, |above| above.0), label: "".into() });
+            if self.peek()? == Some(b'(') {
+                open.push((node as u32, self.at));
+                self.at += 1;
+                continue;
+            }
+            loop {
+                nodes[node].label = self.label()?;
+                self.branch_lengths()?;
+                match (self.peek()?, open.last()) {
+                    (Some(b','), Some(_)) => break self.at += 1,
+                    (Some(b')'), Some(&(parent, _))) => {
+                        open.pop();
+                        self.at += 1;
+                        node = parent as usize;
+                    }
+                    (end @ (None | Some(b';')), None) => {
+                        self.at += usize::from(end.is_some());
+                        return Ok(nodes);
+                    }
+                    (None | Some(b';'), Some(&(_, bracket))) => {
+                        return Err(Flaw::at(self.text, bracket, "this `(` is never closed"));
+                    }
+                    (Some(b')'), None) => return Err(self.flaw("this `)` closes no `(`")),
+                    (Some(_), inside) => {
+                        let expected = if inside.is_some() { "`,` or `)`" } else { "`;`" };
+                        let found = quoted(self.rest().lines().next().unwrap_or_default());
+                        return Err(self.flaw(format!("expected {expected}, but found {found}")));
+                    }
+                }
+            }
+        }
+    }
+}

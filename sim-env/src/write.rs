@@ -1,0 +1,123 @@
+//! Saving a world.
+
+use std::io::{self, BufWriter, Write};
+
+use crate::graph::Edge;
+use crate::{Format, PlaceId, World, escape};
+
+impl World {
+    /// Writes the world as an edge list (CSV), GraphML or DOT. Reading that back gives the same
+    /// names, edges and start, and for a tree the same order of exits. GraphML and DOT also keep
+    /// positions. Any other format is an [`Unsupported`](io::ErrorKind::Unsupported) error.
+    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+        let encoded = self.places().any(|place| escape::is_needed(&self.name(place), format));
+        let mut writer = Writer { world: self, format, encoded, out: BufWriter::new(out) };
+        match format {
+            Format::EdgeList => writer.edge_list()?,
+            Format::GraphMl => writer.graphml()?,
+            Format::Dot => writer.dot()?,
+            _ => {
+                let reason = format!("cannot write {format}; choose edges, graphml or dot");
+                return Err(io::Error::new(io::ErrorKind::Unsupported, reason));
+            }
+        }
+        writer.out.flush()
+    }
+
+    /// Every place, the start first.
+    fn places(&self) -> impl Iterator<Item = PlaceId> {
+        let others = (0..self.nodes() as u32).map(PlaceId).filter(|&place| place != self.start());
+        [self.start()].into_iter().chain(others)
+    }
+
+    /// Every edge, in the order of the exits. Those of the breadth-first tree point downwards.
+    fn outward_edges(&self) -> Vec<Edge> {
+        let parent = self.graph.search(self.start()).parent;
+        let mut edges = self.graph.edge_sequence();
+        edges.iter_mut().filter(|[a, b]| parent[*a as usize] == *b).for_each(|edge| edge.reverse());
+        edges
+    }
+}
+
+struct Writer<'a, W: Write> {
+    world: &'a World,
+    format: Format,
+    encoded: bool,
+    out: BufWriter<W>,
+}
+
+impl<W: Write> Writer<'_, W> {
+    /// The name of a place, with the quotes that the format needs.
+    fn name(&self, place: u32) -> String {
+        let name = self.world.name(PlaceId(place));
+        let name = if self.encoded { escape::encode(&name, self.format) } else { name.to_string() };
+        let bare = || name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+        let inside = match self.format {
+            Format::EdgeList if bare() => return name,
+            Format::EdgeList => name.replace('"', "\"\""),
+            Format::Dot => name.replace('"', "\\\""),
+            _ => [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")]
+                .iter()
+                .fold(name, |name, (plain, entity)| name.replace(plain, entity)),
+        };
+        format!("\"{inside}\"")
+    }
+
+    fn notice(&mut self, open: &str, close: &str) -> io::Result<()> {
+        if self.encoded { writeln!(self.out, "{open} {}{close}", escape::NOTICE) } else { Ok(()) }
+    }
+
+    fn edge_list(&mut self) -> io::Result<()> {
+        self.notice("#", "")?;
+        writeln!(self.out, "source,target")?;
+        let start = self.world.start().0;
+        let mut edges = self.world.outward_edges();
+        match edges.iter().position(|edge| edge[0] == start) {
+            None => writeln!(self.out, "{},", self.name(start))?,
+            // With loops there is no root to find, so the start has to be the first name.
+            Some(first) if !self.world.is_tree() => edges[..=first].rotate_right(1),
+            Some(_) => {}
+        }
+        edges.iter().try_for_each(|&[a, b]| writeln!(self.out, "{},{}", self.name(a), self.name(b)))
+    }
+
+    fn graphml(&mut self) -> io::Result<()> {
+        writeln!(self.out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        self.notice("<!--", " -->")?;
+        writeln!(self.out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
+        if self.world.position(self.world.start()).is_some() {
+            for axis in ["x", "y"] {
+                let kind = r#"for="node" attr.type="double""#;
+                writeln!(self.out, r#"  <key id="{axis}" attr.name="{axis}" {kind}/>"#)?;
+            }
+        }
+        writeln!(self.out, r#"  <graph edgedefault="undirected">"#)?;
+        for place in self.world.places() {
+            write!(self.out, "    <node id={}", self.name(place.0))?;
+            match self.world.position(place) {
+                Some([x, y]) => writeln!(
+                    self.out,
+                    r#"><data key="x">{x}</data><data key="y">{y}</data></node>"#
+                )?,
+                None => writeln!(self.out, "/>")?,
+            }
+        }
+        for [a, b] in self.world.outward_edges() {
+            writeln!(self.out, "    <edge source={} target={}/>", self.name(a), self.name(b))?;
+        }
+        writeln!(self.out, "  </graph>\n</graphml>")
+    }
+
+    fn dot(&mut self) -> io::Result<()> {
+        self.notice("//", "")?;
+        writeln!(self.out, "graph {{")?;
+        for place in self.world.places() {
+            let position = self.world.position(place).map(|[x, y]| format!(r#" [pos="{x},{y}!"]"#));
+            writeln!(self.out, "  {}{};", self.name(place.0), position.unwrap_or_default())?;
+        }
+        for [a, b] in self.world.outward_edges() {
+            writeln!(self.out, "  {} -- {};", self.name(a), self.name(b))?;
+        }
+        writeln!(self.out, "}}")
+    }
+}
