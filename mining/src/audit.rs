@@ -1,0 +1,63 @@
+//! The invariants of the paper's analysis, computed afresh from a snapshot so that they share
+//! nothing with the code that moves the miners.
+
+use crate::{Check, GameError, Length, Potential, Snapshot};
+
+/// How far rounding may take a mass past its limit, in miners.
+const MASS_TOLERANCE: f64 = 1e-3;
+
+/// How far rounding may take a slack below zero, as a share of the potential gained on the way.
+const SLACK_TOLERANCE: f64 = 1e-12;
+
+/// Everything that the paper proves of its player at every instant.
+pub(crate) fn paper(tree: &Snapshot, cost: Length) -> Result<(), GameError> {
+    if tree.edges.is_empty() {
+        return Ok(());
+    }
+    let masses = tree.optimal_masses();
+    near_optimum(tree, &masses)?;
+    stable(tree, 1)?;
+    let (left, right) = (cost.to_f64() + tree.potential(), tree.potential_of(masses));
+    Check::PotentialInequality.require(left <= f64::from(Potential::GAMMA) * right, || {
+        format!("Cost + Ψ(x) = {left} and Ψ(y) = {right}")
+    })
+}
+
+/// `y ≥ 1/2` and `x < y + 3/2` on every leaf, where `masses` holds `y` for each edge.
+pub(crate) fn near_optimum(tree: &Snapshot, masses: &[f64]) -> Result<(), GameError> {
+    for (edge, &y) in tree.edges.iter().zip(masses) {
+        let Some(leaf) = edge.leaf else { continue };
+        let detail = || format!("leaf {leaf} has x = {} and y = {y}", edge.miners);
+        Check::NearOptimum.require(f64::from(edge.miners) < y + 1.5 + MASS_TOLERANCE, detail)?;
+        Check::OptimumAtLeastHalf.require(y >= 0.5 - MASS_TOLERANCE, detail)?;
+    }
+    Ok(())
+}
+
+/// No miner gains by leaving a leaf that holds `at_least` miners.
+pub(crate) fn stable(tree: &Snapshot, at_least: u32) -> Result<(), GameError> {
+    let potential = Potential::new(tree.team);
+    let tick = Length::TICK.to_f64() * potential.down(tree.team) as f64;
+    // For each node, over the children seen so far: the best way up to it, the cheapest way down.
+    let mut best: Vec<(f64, f64)> = tree
+        .edges
+        .iter()
+        .map(|edge| match edge.leaf {
+            Some(_) if edge.miners >= at_least => (0.0, 0.0),
+            Some(_) => (f64::NEG_INFINITY, 0.0),
+            None => (f64::NEG_INFINITY, f64::INFINITY),
+        })
+        .collect();
+    for (index, edge) in tree.edges.iter().enumerate().skip(1).rev() {
+        let up = best[index].0 + edge.length * potential.up(edge.miners) as f64;
+        let down = best[index].1 + edge.length * potential.down(edge.miners) as f64;
+        let (other_up, other_down) = best[edge.parent];
+        for (gain, price) in [(up, other_down), (other_up, down)] {
+            Check::Stable.require(price > gain * (1.0 - SLACK_TOLERANCE) - 2.0 * tick, || {
+                format!("a miner would gain {gain} on the way up and pay {price} on the way down")
+            })?;
+        }
+        best[edge.parent] = (up.max(other_up), down.min(other_down));
+    }
+    Ok(())
+}

@@ -1,0 +1,214 @@
+//! The discrete tree-mining game (TM), played by emulating the continuous one.
+
+use std::hash::{Hash, Hasher};
+
+use crate::{Check, ContinuousGame, GameError, GameTree, LeafId, Length, Player};
+
+/// What one step of the discrete game did.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outcome {
+    children: Vec<LeafId>,
+    arrivals: Vec<(LeafId, u32)>,
+}
+
+impl Outcome {
+    /// The `c` new leaves, each of which keeps one miner, its owner. One of them may have the id
+    /// of the mined leaf.
+    pub fn children(&self) -> &[LeafId] {
+        &self.children
+    }
+
+    /// Where the `x − c` other miners go: each leaf that gains any, once, with its net gain. New
+    /// leaves may be among them. Empty when the last leaf was deleted.
+    pub fn arrivals(&self) -> &[(LeafId, u32)] {
+        &self.arrivals
+    }
+}
+
+/// The discrete tree-mining game. The caller is the adversary.
+///
+/// At each step the adversary mines a leaf with `x` miners and gives it `c < x` children, one
+/// edge further down. Each child keeps one miner, and the player places the others. The paper
+/// has `c = x − 1` throughout, but exploration produces every `c`.
+///
+/// The player really plays the continuous game, in which an edge grows only while it holds two
+/// miners. So a lone miner's leaf may fall short of its whole length, and is owed the
+/// [`rest`](Self::rest) when a second miner comes.
+///
+/// The hash covers what decides the future, which the cost and the latest outcome do not.
+#[derive(Clone, Debug)]
+pub struct DiscreteGame {
+    game: ContinuousGame,
+    /// By leaf.
+    rest: Vec<Length>,
+    outcome: Outcome,
+    /// By leaf, its net gain in this step. `None` unless it is in `touched`.
+    gains: Vec<Option<i32>>,
+    touched: Vec<LeafId>,
+    /// Leaves that may be owed length and able to grow.
+    pending: Vec<LeafId>,
+}
+
+impl DiscreteGame {
+    /// A game with `miners` miners, 1 to [`MAX_MINERS`](crate::MAX_MINERS), on one leaf at the
+    /// root. Its tree may grow to [`MAX_DEPTH`](crate::MAX_DEPTH).
+    pub fn new(miners: u32, player: Box<dyn Player>) -> Result<Self, GameError> {
+        Ok(Self {
+            game: ContinuousGame::new(miners, player)?,
+            rest: vec![Length::ZERO],
+            outcome: Outcome::default(),
+            gains: vec![None],
+            touched: Vec::new(),
+            pending: Vec::new(),
+        })
+    }
+
+    /// Whether [`mine`](Self::mine) applies every [`Check`] at every event of the continuous
+    /// game. The rules are enforced either way.
+    #[must_use]
+    pub fn with_audit(mut self, audited: bool) -> Self {
+        self.game = self.game.with_audit(audited);
+        self
+    }
+
+    /// The first leaf.
+    pub fn root(&self) -> LeafId {
+        self.game.root()
+    }
+
+    /// The continuous game underneath.
+    pub fn continuous(&self) -> &ContinuousGame {
+        &self.game
+    }
+
+    /// The tree and the miners on it.
+    pub fn tree(&self) -> &GameTree {
+        self.game.tree()
+    }
+
+    /// The player.
+    pub fn player(&self) -> &dyn Player {
+        self.game.player()
+    }
+
+    /// By how much `leaf` falls short of its depth in the discrete game: less than one edge, or
+    /// exactly one.
+    pub fn rest(&self, leaf: LeafId) -> Length {
+        self.rest.get(leaf.index()).copied().unwrap_or_default()
+    }
+
+    /// Whether the last leaf has been deleted.
+    pub fn is_over(&self) -> bool {
+        self.game.is_over()
+    }
+
+    /// The cost of the continuous game in whole edges, rounded down.
+    ///
+    /// After every step `S ≤ cost()`, where `S` adds the distance from the mined leaf to its new
+    /// leaf for each miner that is not an owner, and −1 for each owner.
+    pub fn cost(&self) -> i64 {
+        self.game.cost().floor().try_into().unwrap_or(i64::MAX)
+    }
+
+    /// Mines `leaf`, which holds `x` miners, and gives it 0 to `x − 1` children.
+    pub fn mine(&mut self, leaf: LeafId, children: u32) -> Result<&Outcome, GameError> {
+        self.game.require_miners(leaf, children)?;
+        if children > 0 {
+            self.game.require_room(leaf, Length::ONE)?;
+        }
+        self.replace(leaf, children)?;
+        while let Some(leaf) = self.pending.pop() {
+            let rest = self.rest[leaf.index()];
+            if rest > Length::ZERO && self.tree().miners(leaf) > 1 {
+                self.rest[leaf.index()] -= self.game.elongate(leaf, rest)?;
+                self.count_moves();
+            }
+        }
+        self.list_arrivals()?;
+        if self.game.is_audited() {
+            self.audit()?;
+        }
+        Ok(&self.outcome)
+    }
+
+    /// Deletes, renames or forks `leaf`, and notes what its children are owed.
+    fn replace(&mut self, leaf: LeafId, children: u32) -> Result<(), GameError> {
+        self.outcome.children.clear();
+        let mut rest = Length::ONE;
+        match children {
+            0 => self.game.delete(leaf)?,
+            1 => self.outcome.children.push(leaf),
+            _ => {
+                self.outcome.children.extend(self.game.fork(leaf, children)?);
+                rest -= self.game.tree().length(self.outcome.children[0]);
+            }
+        }
+        for child in &self.outcome.children {
+            if self.rest.len() <= child.index() {
+                self.rest.resize(child.index() + 1, Length::ZERO);
+                self.gains.resize(child.index() + 1, None);
+            }
+            self.rest[child.index()] = rest;
+        }
+        self.pending.extend(&self.outcome.children);
+        if children != 1 {
+            self.count_moves();
+        }
+        Ok(())
+    }
+
+    fn count_moves(&mut self) {
+        for step in self.game.moves() {
+            for (leaf, change) in [(step.from, -1), (step.to, 1)] {
+                *self.gains[leaf.index()].get_or_insert_with(|| {
+                    self.touched.push(leaf);
+                    0
+                }) += change;
+            }
+            if self.rest[step.to.index()] > Length::ZERO && self.pending.last() != Some(&step.to) {
+                self.pending.push(step.to);
+            }
+        }
+    }
+
+    fn list_arrivals(&mut self) -> Result<(), GameError> {
+        let tree = self.game.tree();
+        let Outcome { children, arrivals } = &mut self.outcome;
+        arrivals.clear();
+        for &child in children.iter() {
+            self.gains[child.index()] = None;
+            arrivals.push((child, tree.miners(child) - 1));
+        }
+        for leaf in self.touched.drain(..) {
+            if let Some(gain) = self.gains[leaf.index()].take().filter(|_| tree.contains(leaf)) {
+                Check::OnlyMinedLeafLoses
+                    .require(gain >= 0, || format!("leaf {leaf} lost {}", -gain))?;
+                arrivals.push((leaf, gain as u32));
+            }
+        }
+        arrivals.retain(|&(_, gain)| gain > 0);
+        Ok(())
+    }
+
+    fn audit(&self) -> Result<(), GameError> {
+        let tree = self.tree();
+        let occupied = tree.leaves().count();
+        Check::Occupied.require(occupied == tree.leaf_count(), || {
+            format!("{occupied} of {} leaves hold miners", tree.leaf_count())
+        })?;
+        tree.leaves().try_for_each(|leaf| {
+            let (miners, rest) = (tree.miners(leaf), self.rest(leaf));
+            Check::UnfinishedLeafIsLone.require(miners == 1 || rest == Length::ZERO, || {
+                format!("leaf {leaf} holds {miners} miners and is {rest} short")
+            })
+        })
+    }
+}
+
+impl Hash for DiscreteGame {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // A leaf's rest takes its depth to a whole number, but may be nothing or a whole edge.
+        self.game.hash(state);
+        self.tree().leaves().for_each(|leaf| self.rest(leaf).hash(state));
+    }
+}

@@ -1,0 +1,7 @@
+//! The built-in players.
+
+mod lazy;
+mod potential;
+
+pub use lazy::LazyPlayer;
+pub use potential::PotentialPlayer;
