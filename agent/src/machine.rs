@@ -57,7 +57,8 @@ impl Agent {
     /// Takes in an order. A repeated or stale one gives `None`.
     #[inline]
     pub fn handle_order(&mut self, order: &Order) -> Option<Action> {
-        let awaited = order.robot == self.report.robot && order.seq == self.report.seq;
+        let Report { robot, life, seq, .. } = self.report;
+        let awaited = (order.robot, order.life, order.seq) == (robot, life, seq);
         if self.phase != Phase::Asking || !awaited {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ExitId, NodeId, RobotId};
+use crate::{ExitId, Life, NodeId, RobotId};
 
 /// The answer to a [`Report`](crate::Report).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -10,6 +10,8 @@ use crate::{ExitId, NodeId, RobotId};
 pub struct Order {
     /// Who it is for.
     pub robot: RobotId,
+    /// Which of the agents that have used this number.
+    pub life: Life,
     /// The number of the report that it answers.
     pub seq: u64,
     /// What to do.
@@ -17,10 +19,10 @@ pub struct Order {
 }
 
 impl Order {
-    /// The answer to report number `seq` of `robot`.
+    /// The answer to report number `seq` of this life of `robot`.
     #[inline]
-    pub fn new(robot: RobotId, seq: u64, command: Command) -> Self {
-        Self { robot, seq, command }
+    pub fn new(robot: RobotId, life: Life, seq: u64, command: Command) -> Self {
+        Self { robot, life, seq, command }
     }
 }
 
