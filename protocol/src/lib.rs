@@ -2,13 +2,24 @@
 //!
 //! A robot sends a [`Report`] of what it sees and gets back an [`Order`]. Both are made of the
 //! same small vocabulary: a [`Place`] has [`Exits`], numbered by [`ExitId`].
+//!
+//! Over a network they travel inside [`ToCoordinator`] and [`ToAgent`], which the [`codec`] turns
+//! into bytes and a [`link`] carries.
 
+pub mod codec;
 mod ids;
+pub mod link;
 mod order;
 mod place;
 mod report;
+mod session;
+mod token;
 
 pub use ids::{ExitId, Life, NodeId, RobotId};
 pub use order::{Command, Order};
 pub use place::{Exit, Exits, Name, Place};
 pub use report::{Report, Sighting};
+pub use session::{
+    DEFAULT_BEAT, Hello, Refusal, Remedy, SILENT_BEATS, ToAgent, ToCoordinator, remark,
+};
+pub use token::{Token, TokenError};
