@@ -12,7 +12,10 @@ use treescout_protocol::{ExitId, Name, Place};
 /// - A place shows the same name and the same exits, in the same order, to every robot on every
 ///   visit. Two places never share a name.
 /// - An exit always leads to the same place, or is always blocked.
-/// - The `back` exit of an arrival leads to where the robot came from.
+/// - The `back` exit of an arrival leads to where the robot came from, and each passage joins
+///   the same two exits in both directions.
+///
+/// [`check_contract`](crate::check_contract) tries an implementation against it.
 ///
 /// Several robots may be at one place or on one edge at once. Keeping them from colliding is the
 /// environment's job. A call may take as long as it likes: no other robot waits for it.
@@ -27,6 +30,21 @@ pub trait Environment: Send {
 
     /// Called once when the robot's part in the mission is over.
     async fn close(&mut self) {}
+}
+
+#[async_trait]
+impl<E: Environment + ?Sized> Environment for Box<E> {
+    async fn look(&mut self) -> Result<Place, EnvironmentError> {
+        (**self).look().await
+    }
+
+    async fn take(&mut self, exit: ExitId) -> Result<Passage, EnvironmentError> {
+        (**self).take(exit).await
+    }
+
+    async fn close(&mut self) {
+        (**self).close().await;
+    }
 }
 
 /// What came of taking an exit.
@@ -53,5 +71,10 @@ impl EnvironmentError {
     /// Wraps any error, or a message.
     pub fn new(cause: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self(cause.into())
+    }
+
+    /// The wrapped error, if it is an `E`.
+    pub fn downcast_ref<E: Error + 'static>(&self) -> Option<&E> {
+        self.0.downcast_ref()
     }
 }

@@ -1,0 +1,70 @@
+//! The contract of an [`Environment`](crate::Environment): its clauses, the ledger that holds a
+//! robot to them, and the suite that drives robots around to try them.
+
+mod ledger;
+mod suite;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub(crate) use ledger::Ledger;
+pub use suite::{ContractReport, check_contract};
+
+/// One promise that an [`Environment`](crate::Environment) makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Clause {
+    /// Every request gets a well-formed answer.
+    Answers,
+    /// Every robot starts at the same place.
+    SameStart,
+    /// A place always shows the same name and exits.
+    StablePlace,
+    /// An exit always leads to the same place, or is always blocked.
+    StableExit,
+    /// The `back` exit leads to where the robot came from.
+    WayBack,
+    /// An exit that declares its destination leads there.
+    Destination,
+    /// A blocked move leaves the robot where it was.
+    BlockedStays,
+}
+
+impl fmt::Display for Clause {
+    /// States the rule.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Answers => "Every request gets one well-formed answer, in time.",
+            Self::SameStart => "Every robot starts at the same place.",
+            Self::StablePlace => {
+                "A place shows the same name and exits to every robot on every visit, \
+                 and no two places share a name."
+            }
+            Self::StableExit => "An exit always leads to the same place, or is always blocked.",
+            Self::WayBack => {
+                "`back` is the exit that the robot came in by: taking it undoes the move."
+            }
+            Self::Destination => "An exit that declares where it leads does lead there.",
+            Self::BlockedStays => "A blocked move leaves the robot where it was.",
+        })
+    }
+}
+
+/// A broken promise.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, thiserror::Error)]
+#[error("{detail}")]
+#[non_exhaustive]
+pub struct Breach {
+    /// Which promise.
+    pub clause: Clause,
+    /// What happened, and where.
+    pub detail: String,
+}
+
+impl Breach {
+    pub(crate) fn new(clause: Clause, detail: String) -> Self {
+        Self { clause, detail }
+    }
+}

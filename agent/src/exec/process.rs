@@ -1,0 +1,139 @@
+//! An adapter's process: lines to and from it, each within limits of time and length.
+
+use std::io;
+use std::process::Stdio;
+use std::time::Duration;
+
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::process::{Child, ChildStdin, ChildStdout, Command};
+use tokio::time::{sleep, timeout};
+
+use super::group::Group;
+use super::reply::trim;
+use crate::quote::quote;
+
+/// The longest line that an adapter may print.
+const MAX_LINE_MIB: usize = 8;
+const MAX_LINE: usize = MAX_LINE_MIB << 20;
+
+/// How long an adapter has to exit after its last request.
+const PARTING: Duration = Duration::from_secs(5);
+
+/// How long a process has to exit once it is told to, or its output to end once it has exited.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Debug)]
+pub(super) struct Process {
+    group: Group,
+    child: Child,
+    input: ChildStdin,
+    output: BufReader<ChildStdout>,
+    patience: Duration,
+}
+
+impl Process {
+    pub(super) fn spawn(command: &mut Command, patience: Duration) -> io::Result<Self> {
+        let group = Group::new()?;
+        let mut child = group.spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let (input, output) =
+            child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        Ok(Self { group, child, input, output: BufReader::new(output), patience })
+    }
+
+    /// Sends a request, and returns the next line that is not blank, trimmed.
+    pub(super) async fn ask(&mut self, request: &str) -> Result<Vec<u8>, String> {
+        let Self { child, input, output, patience, .. } = self;
+        let unasked = trim(output.buffer());
+        if !unasked.is_empty() {
+            return Err(format!("the adapter answered one request twice{}", printed(unasked)));
+        }
+        let mut line = Vec::new();
+        let exchange = async {
+            send(input, request).await;
+            tokio::select! {
+                biased;
+                read = read_line(output, &mut line) => read,
+                () = crash(child) => Ok(()),
+            }
+        };
+        let problem = match timeout(*patience, exchange).await {
+            Err(_) => format!(
+                "gave no answer to {} within {} s (is its output flushed after each line?)",
+                quote(request),
+                patience.as_secs_f64()
+            ),
+            Ok(Err(error)) => format!("could not be read: {error}"),
+            Ok(Ok(())) if line.len() > MAX_LINE => {
+                format!("printed a line of more than {MAX_LINE_MIB} MiB")
+            }
+            Ok(Ok(())) if !trim(&line).is_empty() => return Ok(trim(&line).to_vec()),
+            Ok(Ok(())) => match timeout(GRACE, child.wait()).await {
+                Ok(Ok(status)) => format!("ended ({status}) without answering {}", quote(request)),
+                _ => format!("closed its output without answering {}", quote(request)),
+            },
+        };
+        Err(format!("the adapter {problem}{}", printed(trim(&line))))
+    }
+
+    /// Sends a last request, lets the adapter exit, and ends whatever is left of it.
+    pub(super) async fn part(self, farewell: &str) {
+        let Self { group, mut child, mut input, mut output, patience } = self;
+        let parting = async {
+            send(&mut input, farewell).await;
+            drop(input);
+            let drain = async {
+                let _ = tokio::io::copy(&mut output, &mut tokio::io::sink()).await;
+                std::future::pending().await
+            };
+            tokio::select! {
+                _ = child.wait() => {}
+                () = drain => {}
+            }
+        };
+        let _ = timeout(PARTING.min(patience), parting).await;
+        end(group, child).await;
+    }
+
+    /// Ends an adapter that is no longer to be trusted.
+    pub(super) async fn stop(self) {
+        end(self.group, self.child).await;
+    }
+}
+
+async fn end(group: Group, mut child: Child) {
+    group.terminate();
+    let _ = timeout(GRACE, child.wait()).await;
+    group.kill().await;
+    let _ = child.kill().await;
+}
+
+async fn send(input: &mut ChildStdin, request: &str) {
+    // If the adapter is gone, its last words and exit status say more than a broken pipe does.
+    let _ = input.write_all(format!("{request}\n").as_bytes()).await;
+}
+
+/// Reads until `line` is not blank, is too long, or the output ends.
+async fn read_line(output: &mut BufReader<ChildStdout>, line: &mut Vec<u8>) -> io::Result<()> {
+    loop {
+        line.clear();
+        let length = output.take(MAX_LINE as u64 + 1).read_until(b'\n', line).await?;
+        if length == 0 || length > MAX_LINE || !trim(line).is_empty() {
+            return Ok(());
+        }
+    }
+}
+
+/// Returns if the adapter fails. Its output need not end then: a child of its own may hold it open.
+async fn crash(child: &mut Child) {
+    match child.wait().await {
+        Ok(status) if !status.success() => sleep(GRACE).await,
+        _ => std::future::pending().await,
+    }
+}
+
+fn printed(text: &[u8]) -> String {
+    match text {
+        [] => String::new(),
+        _ => format!("; it printed {}", quote(&String::from_utf8_lossy(text))),
+    }
+}

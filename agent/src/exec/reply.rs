@@ -1,0 +1,175 @@
+//! Reads one line of an adapter's output.
+
+use serde_json::{Map, Value};
+use treescout_protocol::{Exit, ExitId, Exits, Name, Place};
+
+use crate::quote::quote;
+
+/// An adapter's answer to `hello` or `move`.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Reply {
+    Blocked,
+    At(View),
+}
+
+/// A place as an adapter describes it.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct View {
+    /// Its exits are sorted by id, so that their numbers do not depend on the adapter's order.
+    pub(super) place: Place,
+    /// Each exit's id as the adapter wrote it: a number must go back as a number.
+    pub(super) ids: Vec<Value>,
+    pub(super) back: Option<Name>,
+}
+
+impl View {
+    /// The exit that the robot came in by.
+    pub(super) fn back(&self) -> Result<ExitId, String> {
+        let back = self.back.as_ref().ok_or("`back` is missing")?;
+        let mut exits = (0..).map(ExitId).zip(self.place.exits.listed());
+        let found = exits.find(|(_, exit)| exit.label.as_ref() == Some(back));
+        found.map(|(id, _)| id).ok_or_else(|| format!("`exits` lacks `back`, {}", quote(back)))
+    }
+}
+
+/// A line without its byte-order mark and surrounding white space.
+pub(super) fn trim(line: &[u8]) -> &[u8] {
+    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii()
+}
+
+/// Reads a trimmed line, or says what is wrong with it.
+pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
+    let text = str::from_utf8(line).map_err(|_| "the reply is not UTF-8")?;
+    let Value::Object(reply) = serde_json::from_str(text).map_err(|error| {
+        format!("the reply is not JSON (column {}; logs belong on standard error)", error.column())
+    })?
+    else {
+        return Err("the reply is not a JSON object".into());
+    };
+    match field(&reply, "blocked") {
+        Some(Value::Bool(true)) => return Ok(Reply::Blocked),
+        Some(Value::Bool(false)) | None => {}
+        Some(_) => return Err("`blocked` must be true or false".into()),
+    }
+    let (ids, exits) = exits(field(&reply, "exits").ok_or("`exits` is missing")?)?;
+    let mut place = Place::new(Exits::Listed(exits));
+    place.name = optional_name(&reply, "place")?;
+    place.at = field(&reply, "at").map(position).transpose()?;
+    Ok(Reply::At(View { place, ids, back: optional_name(&reply, "back")? }))
+}
+
+/// A null counts as absent.
+fn field<'a>(object: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {
+    object.get(key).filter(|value| !value.is_null())
+}
+
+fn name(value: &Value, key: &str) -> Result<Name, String> {
+    match value {
+        Value::String(text) => Ok(text.as_str().into()),
+        Value::Number(number) => Ok(Name::format(format_args!("{number}"))),
+        _ => Err(format!("`{key}` must be a string or a number")),
+    }
+}
+
+fn optional_name(object: &Map<String, Value>, key: &str) -> Result<Option<Name>, String> {
+    field(object, key).map(|value| name(value, key)).transpose()
+}
+
+fn position(value: &Value) -> Result<[f64; 2], String> {
+    let coordinate = |index: usize| value.get(index).and_then(Value::as_f64);
+    let position = coordinate(0).zip(coordinate(1)).map(<[f64; 2]>::from);
+    position.ok_or_else(|| "`at` must be a list of numbers that starts with x and y".into())
+}
+
+fn exits(list: &Value) -> Result<(Vec<Value>, Vec<Exit>), String> {
+    let list = list.as_array().ok_or("`exits` must be a list")?;
+    let mut exits = Vec::with_capacity(list.len());
+    for item in list {
+        let (id, to) = match item {
+            Value::Object(exit) => {
+                (field(exit, "id").ok_or("an exit has no `id`")?, optional_name(exit, "to")?)
+            }
+            id => (id, None),
+        };
+        exits.push((name(id, "id")?, id, to));
+    }
+    // Whole numbers go by value, so that exits 0 to 11 keep their numbers.
+    exits.sort_by_cached_key(|(label, ..)| (label.parse::<u64>().ok(), label.clone()));
+    if let Some([(label, ..), _]) = exits.array_windows().find(|[one, next]| one.0 == next.0) {
+        return Err(format!("two exits have the id {}", quote(label)));
+    }
+    let describe = |(label, id, to): (Name, &Value, _)| {
+        let mut exit = Exit::labelled(label);
+        exit.to = to;
+        (id.clone(), exit)
+    };
+    Ok(exits.into_iter().map(describe).unzip())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn view(line: &str) -> View {
+        match parse(trim(line.as_bytes())) {
+            Ok(Reply::At(view)) => view,
+            other => panic!("{line}: {other:?}"),
+        }
+    }
+
+    #[test]
+    fn exits_are_numbered_by_id_whatever_their_order() {
+        let one = view(r#"{"back":"west","exits":[{"id":"west"},{"id":"east","to":"bay"}]}"#);
+        let other = view(r#"{"back":"west","exits":[{"id":"east","to":"bay"},{"id":"west"}]}"#);
+        assert_eq!(one, other);
+        assert_eq!(one.back(), Ok(ExitId(1)));
+        assert_eq!(one.place.exits.listed()[0], Exit::labelled("east").leading_to("bay"));
+    }
+
+    #[test]
+    fn numbers_are_names_and_go_back_as_numbers() {
+        let view = view(r#"{"place":7,"back":"10","exits":[{"id":10},{"id":2,"to":8}]}"#);
+        assert_eq!(view.place.name, Some("7".into()));
+        assert_eq!(view.ids, [json!(2), json!(10)]);
+        assert_eq!(view.back(), Ok(ExitId(1)));
+    }
+
+    #[test]
+    fn harmless_habits_read_like_the_plain_form() {
+        let plain = view(r#"{"exits":[{"id":"a"}],"at":[1.0,2.0]}"#);
+        for line in [
+            "\u{feff} {\"exits\":[{\"id\":\"a\"}],\"at\":[1,2]}\r\n",
+            r#"{"exits":["a"],"at":[1,2,3.14],"blocked":false}"#,
+            r#"{"place":null,"exits":[{"id":"a","to":null,"width":2}],"at":[1,2],"battery":0.5}"#,
+        ] {
+            assert_eq!(view(line), plain, "{line}");
+        }
+    }
+
+    #[test]
+    fn a_bad_reply_says_what_is_wrong() {
+        let nested = "[".repeat(100_000);
+        for (line, words) in [
+            (&b"Starting motors"[..], "not JSON"),
+            (br#"{"exits":[]} {"exits":[]}"#, "not JSON"),
+            (br#"{"exits":[],"at":[NaN,0]}"#, "not JSON (column 19"),
+            (br#"{"exits":[],"at":[1e999,0]}"#, "not JSON"),
+            (nested.as_bytes(), "not JSON"),
+            (b"{\"place\":\"caf\xe9\"}", "not UTF-8"),
+            (b"[]", "not a JSON object"),
+            (b"{}", "`exits` is missing"),
+            (br#"{"exits":3}"#, "must be a list"),
+            (br#"{"exits":[{"to":"a"}]}"#, "no `id`"),
+            (br#"{"exits":[[]]}"#, "`id` must be"),
+            (br#"{"exits":[1,"b","1"]}"#, "two exits have the id `1`"),
+            (br#"{"exits":[],"place":[1,2]}"#, "`place` must be"),
+            (br#"{"exits":[],"at":[1]}"#, "`at` must be"),
+            (br#"{"blocked":"yes"}"#, "true or false"),
+        ] {
+            let problem = parse(line).unwrap_err();
+            assert!(problem.contains(words), "{problem}");
+        }
+    }
+}
