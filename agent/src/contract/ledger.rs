@@ -29,7 +29,10 @@ struct Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Link {
     Blocked,
+    /// The exit has been taken, and came out there.
     Joins(Door),
+    /// The exit has only been come in by, from there.
+    Returns(Door),
 }
 
 /// The map according to one environment, and where its robot stands.
@@ -42,6 +45,7 @@ pub(crate) struct Ledger {
     by_name: HashMap<Name, Spot>,
     links: HashMap<Door, Link>,
     here: Spot,
+    allows_one_way: bool,
 }
 
 impl Ledger {
@@ -53,7 +57,14 @@ impl Ledger {
             by_name: start.name.iter().map(|name| (name.clone(), START)).collect(),
             links: HashMap::new(),
             here: START,
+            allows_one_way: false,
         }
+    }
+
+    /// Lets a passage between named places be blocked from one side only. That breaks the
+    /// contract, but on a loop a mission can go round, and only the coordinator knows if it can.
+    pub(crate) fn allowing_one_way(self) -> Self {
+        Self { allows_one_way: true, ..self }
     }
 
     /// Where the robot stands.
@@ -83,21 +94,26 @@ impl Ledger {
     pub(crate) fn cross(&mut self, exit: ExitId, passage: &Passage) -> Result<(), Breach> {
         let near = (self.here, exit);
         let recorded = self.links.get(&near).copied();
-        let far = match (passage, recorded) {
-            (Passage::Blocked, None | Some(Link::Blocked)) => {
-                self.links.insert(near, Link::Blocked);
-                return Ok(());
+        let link = match (passage, recorded) {
+            (Passage::Blocked, None | Some(Link::Blocked)) => Link::Blocked,
+            (Passage::Blocked, Some(Link::Returns(_))) if self.may_be_one_way(near) => {
+                Link::Blocked
             }
-            (Passage::Arrived { back, name }, None) => self.join(near, *back, name.as_ref())?,
-            (Passage::Arrived { back, name }, Some(Link::Joins(far)))
+            (Passage::Arrived { back, name }, None) => {
+                Link::Joins(self.join(near, *back, name.as_ref())?)
+            }
+            (Passage::Arrived { back, name }, Some(Link::Joins(far) | Link::Returns(far)))
                 if *back == far.1 && *name == self.entry(far.0).name =>
             {
-                far
+                Link::Joins(far)
             }
             (_, Some(link)) => return Err(self.changed(near, link, passage)),
         };
+        self.links.insert(near, link);
+        let Link::Joins(far) = link else { return Ok(()) };
         self.here = far.0;
-        Ok(())
+        self.check_declared(near)?;
+        self.check_declared(far)
     }
 
     /// Records what the robot sees where it stands.
@@ -149,19 +165,25 @@ impl Ledger {
         }
         let far = (spot, back);
         self.check_exists(far)?;
-        if let Some(&link) = self.links.get(&far) {
-            let (near, far, link) = (self.door(near), self.door(far), self.link(link));
-            let detail = format!(
-                "{near} came out at {far}, but that exit {link}: \
-                 either `back` is wrong, or two places share a name"
-            );
-            return Err(Breach::new(Clause::WayBack, detail));
+        match self.links.get(&far) {
+            None => {
+                self.links.insert(far, Link::Returns(near));
+            }
+            Some(Link::Blocked) if self.may_be_one_way(far) => {}
+            Some(&link) => {
+                let (near, far, link) = (self.door(near), self.door(far), self.link(link));
+                let detail = format!(
+                    "{near} came out at {far}, but that exit {link}: \
+                     either `back` is wrong, or two places share a name"
+                );
+                return Err(Breach::new(Clause::WayBack, detail));
+            }
         }
-        self.links.insert(near, Link::Joins(far));
-        self.links.insert(far, Link::Joins(near));
-        self.check_declared(near)?;
-        self.check_declared(far)?;
         Ok(far)
+    }
+
+    fn may_be_one_way(&self, (spot, _): Door) -> bool {
+        self.allows_one_way && self.entry(spot).name.is_some()
     }
 
     fn check_exists(&self, (spot, back): Door) -> Result<(), Breach> {
@@ -177,7 +199,8 @@ impl Ledger {
 
     fn check_declared(&self, door: Door) -> Result<(), Breach> {
         if let Some(declared) = self.exit(door).and_then(|exit| exit.to.as_ref())
-            && let Some(&Link::Joins((spot, _))) = self.links.get(&door)
+            && let Some(&(Link::Joins((spot, _)) | Link::Returns((spot, _)))) =
+                self.links.get(&door)
             && self.entry(spot).name.as_ref().is_some_and(|name| name != declared)
         {
             let (door, declared, actual) = (self.door(door), quote(declared), self.place(spot));
@@ -198,7 +221,7 @@ impl Ledger {
                 }
             }
         };
-        let is_back = self.entry(near.0).entrance == Some(near.1);
+        let is_back = matches!(link, Link::Returns(_));
         let clause = if is_back { Clause::WayBack } else { Clause::StableExit };
         let role = if is_back { ", given as `back`," } else { "" };
         let (near, link) = (self.door(near), self.link(link));
@@ -235,7 +258,7 @@ impl Ledger {
     fn link(&self, link: Link) -> String {
         match link {
             Link::Blocked => "is blocked".to_owned(),
-            Link::Joins(far) => format!("joins {}", self.door(far)),
+            Link::Joins(far) | Link::Returns(far) => format!("joins {}", self.door(far)),
         }
     }
 }

@@ -26,7 +26,9 @@ impl Dialogue {
     /// Takes in the answer to [`hello`].
     pub(super) fn open(line: &[u8]) -> Result<Self, Breach> {
         quoting(line, |reply| match reply {
-            Reply::At(view) => Ok(Self { ledger: Ledger::new(&view.place), view }),
+            Reply::At(view) => {
+                Ok(Self { ledger: Ledger::new(&view.place).allowing_one_way(), view })
+            }
             Reply::Blocked => Err(Breach::new(Clause::Answers, "`hello` cannot be blocked".into())),
         })
     }

@@ -5,10 +5,13 @@ use std::time::Duration;
 
 use treescout_protocol::{ExitId, RobotId};
 
-use crate::{Adapter, AdapterError, AdapterProcess, Breach, Clause, Environment, check_contract};
+use crate::{
+    Adapter, AdapterError, AdapterProcess, Breach, Clause, Environment, Passage, check_contract,
+};
 
 const DOCK: &str = r#"{"place":"dock","exits":[{"id":"out"}]}"#;
 const HALL: &str = r#"{"place":"hall","back":"in","exits":[{"id":"in"}]}"#;
+const BLOCKED: &str = r#"{"blocked":true}"#;
 
 fn shell(script: &str) -> Adapter {
     Adapter::parse(&shell_words::join(["sh", "-c", script])).unwrap()
@@ -56,10 +59,10 @@ async fn a_bad_reply_is_quoted() {
     let wider_dock = r#"{"place":"dock","back":"out","exits":[{"id":"new"},{"id":"out"}]}"#;
     for (replies, clause, words) in [
         (&["Starting motors"][..], Clause::Answers, "not JSON"),
-        (&[r#"{"blocked":true}"#], Clause::Answers, "`hello` cannot be blocked"),
+        (&[BLOCKED], Clause::Answers, "`hello` cannot be blocked"),
         (&[DOCK, r#"{"exits":["in"]}"#], Clause::WayBack, "`back` is missing"),
         (&[DOCK, r#"{"back":"in","exits":[]}"#], Clause::WayBack, "lacks `back`"),
-        (&[DOCK, HALL, r#"{"blocked":true}"#], Clause::WayBack, "was blocked"),
+        (&[DOCK, r#"{"back":0,"exits":[0]}"#, BLOCKED], Clause::WayBack, "was blocked"),
         (&[DOCK, HALL, wider_dock], Clause::StablePlace, "now has 2 exits"),
     ] {
         let breach = breach(&shell(&answering(replies))).await;
@@ -67,6 +70,16 @@ async fn a_bad_reply_is_quoted() {
         assert!(breach.detail.contains(words), "{breach}");
         assert!(breach.detail.ends_with(&format!("`{}`", replies[replies.len() - 1])), "{breach}");
     }
+}
+
+#[tokio::test]
+async fn a_one_way_door_fails_the_suite_but_is_left_to_the_coordinator_in_a_mission() {
+    let adapter = shell(&answering(&[DOCK, HALL, BLOCKED]));
+    assert_eq!(breach(&adapter).await.clause, Clause::WayBack);
+    let mut robot = start(&adapter);
+    robot.take(ExitId(0)).await.unwrap();
+    assert_eq!(robot.take(ExitId(0)).await.unwrap(), Passage::Blocked);
+    robot.close().await;
 }
 
 #[tokio::test]
