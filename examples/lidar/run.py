@@ -1,0 +1,103 @@
+"""Explores a maze with simulated lidar robots, and compares the discovered map with the maze.
+
+The first run installs ir-sim in a virtual environment. Options that are not listed here, such as
+--policy or --html, go to `treescout run`.
+"""
+
+import argparse
+import csv
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from itertools import pairwise
+from pathlib import Path
+
+from maze import Cell, Passage, read_maze
+
+HERE = Path(__file__).resolve().parent
+
+
+def prepare(venv: Path) -> Path:
+    """Make sure that `venv` holds the requirements, and return its interpreter."""
+    python = venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    wanted, installed = HERE / "requirements.txt", venv / "lidar-requirements.txt"
+    if not installed.exists() or installed.read_text() != wanted.read_text():
+        print(f"Installing ir-sim in {venv}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "-r", wanted], check=True)
+        shutil.copyfile(wanted, installed)
+    return python
+
+
+def find_treescout() -> list[str]:
+    """The installed program, or else a command that builds and runs this checkout's."""
+    manifest = str(HERE.parents[1] / "Cargo.toml")
+    cargo = ["cargo", "run", "--manifest-path", manifest, "--package", "treescout", "--"]
+    return ["treescout"] if shutil.which("treescout") else cargo
+
+
+def read_map(path: Path) -> set[Passage]:
+    """Cut each straight corridor of a discovered edge list into its passages."""
+    passages: set[Passage] = set()
+    with path.open(newline="", encoding="utf-8") as file:
+        for edge in csv.DictReader(file):
+            if not edge["target"]:  # A start without exits.
+                continue
+            (x0, y0), (x1, y1) = sorted([parse_cell(edge["source"]), parse_cell(edge["target"])])
+            if x0 != x1 and y0 != y1:
+                sys.exit(f"error: the map has a corridor that is not straight: {edge}")
+            cells = [(x, y) for x in range(x0, x1 + 1) for y in range(y0, y1 + 1)]
+            passages.update(frozenset(pair) for pair in pairwise(cells))
+    return passages
+
+
+def parse_cell(name: str) -> Cell:
+    column, row = name.split(",")
+    return int(column), int(row)
+
+
+def compare(found: set[Passage], actual: set[Passage]) -> bool:
+    """Print how the discovered passages differ from the real ones, and say whether none do."""
+    for label, passages in ("Missed", actual - found), ("Imagined", found - actual):
+        for one, other in sorted(map(sorted, passages)):
+            print(f"{label}: the passage from {one} to {other}")
+    if found == actual:
+        print(f"The discovered map equals the maze: {len(actual)} passages.")
+    return found == actual
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--maze", type=Path, default=HERE / "maze.txt", help="a micromouse maze")
+    parser.add_argument("-k", default="4", help="the number of robots (default: 4)")
+    parser.add_argument("--map-out", type=Path, help="keep the discovered map in this .csv file")
+    parser.add_argument("--venv", type=Path, default=HERE / ".venv", help="where ir-sim goes")
+    parser.add_argument("--treescout", help="the program (default: from PATH, else cargo run)")
+    options, others = parser.parse_known_args()
+    if options.map_out and options.map_out.suffix != ".csv":
+        parser.error("--map-out must name a .csv file")
+    try:
+        maze = read_maze(options.maze)
+    except (OSError, ValueError) as error:
+        parser.error(f"{options.maze}: {error}")
+
+    adapter = [prepare(options.venv.absolute()), HERE / "adapter.py", options.maze]
+    with tempfile.TemporaryDirectory() as folder:
+        discovered = options.map_out or Path(folder, "map.csv")
+        command = [options.treescout] if options.treescout else find_treescout()
+        command += ["run", "exec:" + shlex.join(map(str, adapter)), "-k", options.k]
+        # Loading the simulator for the first time can take long on a busy machine.
+        command += ["--adapter-timeout", "120", "--map-out", str(discovered), *others]
+        if status := subprocess.run(command, check=False).returncode:
+            return status
+        return 0 if compare(read_map(discovered), maze.reachable_passages()) else 1
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except (OSError, subprocess.CalledProcessError) as failure:
+        sys.exit(f"error: {failure}")
