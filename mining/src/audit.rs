@@ -1,7 +1,8 @@
 //! The invariants of the paper's analysis, computed afresh from a snapshot so that they share
 //! nothing with the code that moves the miners.
 
-use crate::{Check, GameError, Length, Potential, Snapshot};
+use crate::snapshot::Snapshot;
+use crate::{Analysis, Check, GameError, GameTree, Length, Potential};
 
 /// How far rounding may take a mass past its limit, in miners.
 const MASS_TOLERANCE: f64 = 1e-3;
@@ -9,29 +10,21 @@ const MASS_TOLERANCE: f64 = 1e-3;
 /// How far rounding may take a slack below zero, as a share of the potential gained on the way.
 const SLACK_TOLERANCE: f64 = 1e-12;
 
-/// Everything that the paper proves of its player at every instant.
-pub(crate) fn paper(tree: &Snapshot, cost: Length) -> Result<(), GameError> {
-    if tree.edges.is_empty() {
-        return Ok(());
-    }
-    let masses = tree.optimal_masses();
-    near_optimum(tree, &masses)?;
-    stable(tree, 1)?;
-    let (left, right) = (cost.to_f64() + tree.potential(), tree.potential_of(masses));
-    Check::PotentialInequality.require(left <= f64::from(Potential::GAMMA) * right, || {
-        format!("Cost + Ψ(x) = {left} and Ψ(y) = {right}")
+/// `x < y + 3/2` and `y ≥ 1/2` on every leaf.
+pub(crate) fn near_optimum(tree: &GameTree, analysis: &Analysis) -> Result<(), GameError> {
+    analysis.optimum.iter().try_for_each(|&(leaf, y)| {
+        let x = tree.miners(leaf);
+        let detail = || format!("leaf {leaf} has x = {x} and y = {y}");
+        Check::NearOptimum.require(f64::from(x) < y + 1.5 + MASS_TOLERANCE, detail)?;
+        Check::OptimumAtLeastHalf.require(y >= 0.5 - MASS_TOLERANCE, detail)
     })
 }
 
-/// `y ≥ 1/2` and `x < y + 3/2` on every leaf, where `masses` holds `y` for each edge.
-pub(crate) fn near_optimum(tree: &Snapshot, masses: &[f64]) -> Result<(), GameError> {
-    for (edge, &y) in tree.edges.iter().zip(masses) {
-        let Some(leaf) = edge.leaf else { continue };
-        let detail = || format!("leaf {leaf} has x = {} and y = {y}", edge.miners);
-        Check::NearOptimum.require(f64::from(edge.miners) < y + 1.5 + MASS_TOLERANCE, detail)?;
-        Check::OptimumAtLeastHalf.require(y >= 0.5 - MASS_TOLERANCE, detail)?;
-    }
-    Ok(())
+/// `Cost + Ψ(x) ≤ γ Ψ(y)`, while there is a tree to measure.
+pub(crate) fn potential_inequality(cost: Length, analysis: &Analysis) -> Result<(), GameError> {
+    let (left, right) = (cost.to_f64() + analysis.potential, analysis.optimal_potential);
+    let holds = analysis.optimum.is_empty() || left <= f64::from(Potential::GAMMA) * right;
+    Check::PotentialInequality.require(holds, || format!("Cost + Ψ(x) = {left} and Ψ(y) = {right}"))
 }
 
 /// No miner gains by leaving a leaf that holds `at_least` miners.

@@ -204,7 +204,7 @@ impl ContinuousGame {
         self.send(leaf, to).map(|()| true)
     }
 
-    fn send(&mut self, from: LeafId, to: LeafId) -> Result<(), GameError> {
+    pub(crate) fn send(&mut self, from: LeafId, to: LeafId) -> Result<(), GameError> {
         Check::Destination.require(to != from && self.tree.contains(to), || {
             format!("it sent a miner from leaf {from} to {to}")
         })?;

@@ -212,3 +212,32 @@ impl Hash for DiscreteGame {
         self.tree().leaves().for_each(|leaf| self.rest(leaf).hash(state));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::LazyPlayer;
+
+    /// No player can break these two checks, so the tests reach into the game.
+    fn forked() -> (DiscreteGame, LeafId, LeafId) {
+        let mut game = DiscreteGame::new(3, Box::new(LazyPlayer::new())).unwrap();
+        let children = game.mine(game.root(), 2).unwrap().children();
+        let (pair, lone) = (children[0], children[1]);
+        assert_eq!(game.audit(), Ok(()));
+        (game, pair, lone)
+    }
+
+    #[test]
+    fn audit_catches_two_miners_on_an_unfinished_leaf() {
+        let (mut game, pair, _) = forked();
+        game.rest[pair.index()] = Length::TICK;
+        assert_eq!(game.audit().unwrap_err().check(), Some(Check::UnfinishedLeafIsLone));
+    }
+
+    #[test]
+    fn audit_catches_an_empty_leaf() {
+        let (mut game, pair, lone) = forked();
+        game.game.send(lone, pair).unwrap();
+        assert_eq!(game.audit().unwrap_err().check(), Some(Check::Occupied));
+    }
+}

@@ -7,7 +7,8 @@
 //!
 //! - [`ContinuousGame`] is the game of the paper's analysis: elongation, fork and deletion.
 //! - [`DiscreteGame`] is played on top of it, on whole edges. Exploration uses this one.
-//! - A [`Player`] plays both. [`PotentialPlayer`] is the paper's.
+//! - A [`Player`] plays both. [`PotentialPlayer`] is the paper's, [`LazyPlayer`] a much faster
+//!   form of it, and [`PowerPlayer`] an experimental rival.
 //!
 //! ```
 //! use treescout_mining::{DiscreteGame, PotentialPlayer};
@@ -41,9 +42,9 @@ pub use discrete::{DiscreteGame, Outcome};
 pub use error::{Check, GameError};
 pub use length::Length;
 pub use player::Player;
-pub use players::{LazyPlayer, PotentialPlayer};
+pub use players::{LazyPlayer, PotentialPlayer, PowerPlayer};
 pub use potential::Potential;
-pub use snapshot::{Optimum, Snapshot};
+pub use snapshot::Analysis;
 pub use tree::{GameTree, LeafId, Slack};
 
 /// The largest team that a game accepts.

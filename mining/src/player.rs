@@ -3,7 +3,7 @@
 use dyn_clone::DynClone;
 use dyn_hash::DynHash;
 
-use crate::{ContinuousGame, GameError, GameTree, LeafId, Length};
+use crate::{Analysis, ContinuousGame, GameError, GameTree, LeafId, Length};
 
 /// A strategy for the continuous game, and through it for the discrete one.
 ///
@@ -73,6 +73,11 @@ pub trait Player: DynClone + DynHash + Send {
     /// from a deletion.
     fn rebalance(&mut self, _tree: &GameTree, _leaf: LeafId) -> Option<LeafId> {
         None
+    }
+
+    /// The fractional optimum and the potential by which this player is analysed.
+    fn analysis(&self, tree: &GameTree) -> Analysis {
+        tree.analysis()
     }
 
     /// The player's own invariants. An audited game calls this after every event.

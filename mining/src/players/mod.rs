@@ -2,6 +2,8 @@
 
 mod lazy;
 mod potential;
+mod power;
 
 pub use lazy::LazyPlayer;
 pub use potential::PotentialPlayer;
+pub use power::PowerPlayer;

@@ -25,7 +25,7 @@ impl PotentialPlayer {
 /// Near a tie, stability asks for edges of a few ticks, on which rounding by one tick would
 /// decide the game. Edges of this length treat the near tie as a tie, which moves a miner, and
 /// shift the fractional optimum by about a thousandth of a miner.
-pub(super) fn shortest_fork(tree: &GameTree, leaf: LeafId) -> Length {
+fn shortest_fork(tree: &GameTree, leaf: LeafId) -> Length {
     let scale = tree.length(leaf).min(Length::ONE).ticks();
     Length::from_ticks(scale / (4096 * u128::from(tree.team()))).max(Length::TICK)
 }
@@ -64,6 +64,10 @@ impl Player for PotentialPlayer {
     }
 
     fn audit(&self, game: &ContinuousGame) -> Result<(), GameError> {
-        audit::paper(&game.tree().snapshot(), game.cost())
+        let snapshot = game.tree().snapshot();
+        let analysis = snapshot.analysis(&snapshot.optimum(|_| 0.0));
+        audit::near_optimum(game.tree(), &analysis)?;
+        audit::stable(&snapshot, 1)?;
+        audit::potential_inequality(game.cost(), &analysis)
     }
 }

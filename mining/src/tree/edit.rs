@@ -1,7 +1,7 @@
 //! Changes to the tree. The games check the rules before they call these.
 
-use super::descent::{Branch, Descent, settle};
-use super::{GameTree, LeafId, Node, NodeId, Pool};
+use super::descent::{Branch, settle};
+use super::{GameTree, LeafId, Node, NodeId, Pool, Revision};
 use crate::{Length, Potential};
 
 impl GameTree {
@@ -15,6 +15,7 @@ impl GameTree {
             heaps: Vec::new(),
             leaf_ids: Pool::default(),
             fork_ids: Pool::default(),
+            revision: Revision::default(),
         };
         let root = LeafId(tree.leaf_ids.take()).into();
         tree.put(root, Node { miners: team, ..Node::default() });
@@ -26,7 +27,7 @@ impl GameTree {
         let node = &mut self.nodes[NodeId::from(leaf).index()];
         node.length += by;
         node.depth += by;
-        self.reprice_upwards(leaf.into());
+        self.reshaped(leaf.into());
     }
 
     /// Moves one miner, and returns how far.
@@ -73,7 +74,7 @@ impl GameTree {
             settle(&mut self.heaps[number], &mut self.nodes, slot as usize, branch);
             children.push(leaf);
         }
-        self.reprice_upwards(fork);
+        self.reshaped(fork);
     }
 
     /// Removes a leaf that is empty or the last, and merges its parent away if one child is left.
@@ -93,10 +94,15 @@ impl GameTree {
             let length = upper.length + lower.length;
             self.put(child, Node { length, depth: lower.depth, ..upper });
             self.link(child);
-            self.reprice_upwards(child);
+            self.reshaped(child);
         } else {
-            self.reprice_upwards(parent);
+            self.reshaped(parent);
         }
+    }
+
+    fn reshaped(&mut self, at: NodeId) {
+        self.revision = Revision { number: self.revision.number + 1, at: Some(at) };
+        self.reprice_upwards(at);
     }
 
     fn put(&mut self, id: NodeId, node: Node) {
@@ -123,9 +129,8 @@ impl GameTree {
 
     fn branch(&self, child: NodeId) -> Branch {
         let node = self.node(child);
-        let below = child.as_leaf().map_or_else(|| self.heap(child)[0].descent, Descent::ending_on);
         let price = node.length.ticks() * u128::from(self.potential.down(node.miners));
-        Branch { descent: below.plus(price), child }
+        Branch { descent: self.descent_from(child).plus(price), child }
     }
 
     /// Brings the parent's entry for `id` up to date, and returns the parent if its cheapest

@@ -6,7 +6,7 @@ mod ids;
 
 use std::hash::{Hash, Hasher};
 
-use descent::{Branch, cheapest_except};
+use descent::{Branch, Descent, cheapest_except};
 pub use ids::LeafId;
 pub(crate) use ids::NodeId;
 use ids::Pool;
@@ -24,6 +24,14 @@ pub(crate) struct Node {
     pub(crate) miners: u32,
     /// Where this node is in its parent's heap.
     slot: u32,
+}
+
+/// Counts the changes to the tree's shape and lengths, so that a player can keep a cache.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Revision {
+    pub(crate) number: u64,
+    /// The latest change touched only this node, its children and its ancestors.
+    pub(crate) at: Option<NodeId>,
 }
 
 /// The best move of one miner out of a leaf.
@@ -54,6 +62,7 @@ pub struct GameTree {
     heaps: Vec<Vec<Branch>>,
     leaf_ids: Pool,
     fork_ids: Pool,
+    revision: Revision,
 }
 
 impl GameTree {
@@ -144,6 +153,38 @@ impl GameTree {
         &self.nodes[id.index()]
     }
 
+    pub(crate) fn revision(&self) -> Revision {
+        self.revision
+    }
+
+    /// More than the index of any node.
+    pub(crate) fn capacity(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The leaf under a sibling of `leaf` to which the descent is cheapest.
+    pub(crate) fn cheapest_under_sibling(&self, leaf: LeafId) -> Option<LeafId> {
+        let node = self.node(leaf.into());
+        Some(cheapest_except(self.heap(node.parent?), node.slot).leaf())
+    }
+
+    /// The leaf under `id` to which the descent is cheapest. This tells siblings apart in a way
+    /// that does not depend on the game's history.
+    pub(crate) fn cheapest_under(&self, id: NodeId) -> LeafId {
+        self.descent_from(id).leaf()
+    }
+
+    /// Every node, after its parent, with the place of that parent in the list.
+    pub(crate) fn breadth_first(&self) -> Vec<(NodeId, usize)> {
+        let mut order: Vec<_> = self.top.map(|top| (top, 0)).into_iter().collect();
+        let mut next = 0;
+        while let Some(&(id, _)) = order.get(next) {
+            order.extend(self.children(id).map(|child| (child, next)));
+            next += 1;
+        }
+        order
+    }
+
     /// In an order that depends on the game's history.
     pub(crate) fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         let heap = if id.as_leaf().is_some() { &[] } else { self.heap(id) };
@@ -153,6 +194,10 @@ impl GameTree {
     /// From `id` itself to the topmost node.
     pub(crate) fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::successors(Some(id), |&id| self.node(id).parent)
+    }
+
+    fn descent_from(&self, id: NodeId) -> Descent {
+        id.as_leaf().map_or_else(|| self.heap(id)[0].descent, Descent::ending_on)
     }
 
     fn heap(&self, fork: NodeId) -> &[Branch] {
