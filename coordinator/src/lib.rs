@@ -1,1 +1,27 @@
-//! treescout's coordinator: the known map, the exploration policies and the mission.
+//! The coordinator's side of treescout.
+//!
+//! Three layers, none of which reads a clock or opens a socket:
+//!
+//! - The [`Map`] holds what the robots have reported. This crate cannot see the hidden world.
+//! - The [`Mission`] takes in reports and, each time a robot is granted a move, asks its
+//!   [`Policy`] for an order.
+//! - The [`Dispatcher`] decides when moves are granted, at once or by a [`Schedule`], and knows
+//!   who is still connected and when the mission is over.
+
+mod dispatcher;
+mod error;
+mod event;
+mod map;
+mod mission;
+mod policy;
+mod schedule;
+mod summary;
+
+pub use dispatcher::{Dispatcher, Entry, Rejected, Status};
+pub use error::{Fault, Rejection, SetupError};
+pub use event::{Event, Observer};
+pub use map::{Change, MAX_EXITS, MAX_NODES, Map, NodeKind};
+pub use mission::{MAX_ROBOTS, Mission, Receipt};
+pub use policy::{Policy, PolicySpec, Setup, Step, Turn};
+pub use schedule::Schedule;
+pub use summary::{BlockedExit, Ending, LeftOut, Summary};
