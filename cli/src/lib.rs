@@ -1,1 +1,34 @@
-//! Send a team of robots through an unknown tree, with a guarantee that they finish.
+//! Sends a team of robots through an unknown tree, with a guarantee that they finish however slow
+//! or unreliable they are.
+//!
+//! ```
+//! use treescout::{Exploration, World};
+//!
+//! let world = World::open("gen:recursive,n=10000", &Default::default())?;
+//! let summary = Exploration::new(world).robots(16).run()?.summary;
+//! assert!(summary.is_complete());
+//! assert!(Some(summary.moves) <= summary.move_bound);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The top level holds what it takes to run an exploration. Each module is one of treescout's
+//! crates:
+//!
+//! | To | Implement or use |
+//! |---|---|
+//! | connect your own robot | [`agent::Environment`] |
+//! | keep your own control loop | [`coordinator::Mission`] and [`agent::Agent`] |
+//! | try your own policy | [`coordinator::Policy`] |
+//! | try your own player of the mining game | [`mining::Player`] |
+//! | play the adversary | [`coordinator::Schedule`] |
+
+pub use treescout_coordinator::{PolicySpec, Summary};
+pub use treescout_harness::{Exploration, Outcome, RunError, Runtime, ScheduleSpec, Source};
+pub use treescout_sim_env::{World, WorldOptions};
+
+pub use treescout_agent as agent;
+pub use treescout_coordinator as coordinator;
+pub use treescout_harness as harness;
+pub use treescout_mining as mining;
+pub use treescout_protocol as protocol;
+pub use treescout_sim_env as sim_env;

@@ -1,1 +1,18 @@
-//! Runs treescout missions: runtimes, schedules, traces and checkers.
+//! Puts treescout's parts together: a world, a team of agents, a coordinator and a schedule.
+//!
+//! Start at [`Exploration`].
+
+mod error;
+mod exploration;
+mod outcome;
+mod runtime;
+mod schedules;
+mod source;
+pub mod trace;
+
+pub use error::RunError;
+pub use exploration::Exploration;
+pub use outcome::Outcome;
+pub use runtime::Runtime;
+pub use schedules::ScheduleSpec;
+pub use source::Source;

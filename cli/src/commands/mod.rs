@@ -1,0 +1,34 @@
+//! One module for each command.
+
+mod info;
+mod run;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Explore a world with a team of robots
+    Run(Box<run::Args>),
+    /// Count a world's nodes, edges and depth
+    Info(info::Args),
+}
+
+/// How a command that had good input came out. Bad input is an error instead.
+pub(crate) enum Verdict {
+    Passed,
+    /// The exploration is incomplete, or a check failed.
+    Failed,
+}
+
+impl Verdict {
+    pub(crate) fn passed_if(passed: bool) -> Self {
+        if passed { Self::Passed } else { Self::Failed }
+    }
+}
+
+impl Command {
+    pub(crate) fn execute(self) -> anyhow::Result<Verdict> {
+        match self {
+            Self::Run(args) => run::execute(*args),
+            Self::Info(args) => info::execute(&args),
+        }
+    }
+}

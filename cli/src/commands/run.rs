@@ -1,0 +1,54 @@
+//! `treescout run`.
+
+use treescout::{Exploration, Runtime, ScheduleSpec};
+
+use super::Verdict;
+use crate::progress::Progress;
+use crate::report::ReportArgs;
+use crate::team::TeamArgs;
+use crate::world::WorldArgs;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  treescout run gen:recursive,n=100000 -k 16
+  treescout run cave.csv -k 4 --schedule random --seed 7 --trace cave.jsonl --json")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    team: TeamArgs,
+    /// Who moves when: round-robin, random or free
+    #[arg(long, default_value_t)]
+    schedule: ScheduleSpec,
+    /// How the agents are run: direct or tasks
+    #[arg(long, default_value_t)]
+    runtime: Runtime,
+    /// Check the policy's invariants at every move
+    #[arg(long)]
+    audit: bool,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    world: WorldArgs,
+}
+
+pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
+    let report = args.report.prepare(args.world.path())?;
+    let source = args.world.open()?;
+    args.team.advise();
+
+    let mut progress = Progress::new(source.world().map(|world| world.nodes()));
+    let mut exploration = Exploration::new(source)
+        .robots(args.team.robots)
+        .policy(args.team.policy)
+        .schedule(args.schedule)
+        .runtime(args.runtime)
+        .seed(args.world.seed)
+        .audit(args.audit)
+        .on_progress(move |mission| progress.show(mission));
+    if let Some(path) = &args.report.trace {
+        exploration = exploration.trace(path);
+    }
+    if !report.needs_names() {
+        exploration = exploration.without_names();
+    }
+    report.deliver(&exploration.run()?)
+}

@@ -1,0 +1,91 @@
+//! The report for people: a few lines.
+
+use treescout::Summary;
+use treescout::coordinator::Ending;
+
+use crate::output::{Count, counted};
+
+/// How many blocked exits or left-out robots are listed. `--json` lists them all.
+const LISTED: usize = 10;
+
+pub(super) fn describe(summary: &Summary) -> String {
+    let mut rows = vec![("World", world(summary)), ("Team", team(summary))];
+    rows.extend(rounds(summary).map(|text| ("Rounds", text)));
+    rows.push(("Moves", moves(summary)));
+    rows.extend(guarantee(summary).map(|text| ("Guarantee", text)));
+    let blocked = summary.blocked.iter().map(|b| format!("exit {:?} of {:?}", b.exit, b.place));
+    rows.extend(list("Blocked", blocked));
+    let left_out = summary.left_out.iter().map(|robot| {
+        let place = robot.place.as_ref().map(|place| format!(", last at {place:?}"));
+        format!("robot {}{}: {}", robot.robot, place.unwrap_or_default(), one_line(&robot.reason))
+    });
+    rows.extend(list("Left out", left_out));
+    rows.push(("Status", status(summary)));
+    let lines: Vec<_> = rows.iter().map(|(title, text)| format!("{title:<11}{text}")).collect();
+    lines.join("\n")
+}
+
+fn world(summary: &Summary) -> String {
+    let (nodes, edges) = (counted(summary.nodes, "node"), counted(summary.edges, "edge"));
+    let so_far = if summary.is_complete() { "" } else { " so far" };
+    format!("{nodes}, {edges}, depth {}{so_far}", Count(summary.depth))
+}
+
+fn team(summary: &Summary) -> String {
+    format!("{}, policy {}", counted(summary.robots.into(), "robot"), summary.policy)
+}
+
+fn rounds(summary: &Summary) -> Option<String> {
+    let rounds = summary.rounds?;
+    let bound = summary.lower_bound.filter(|&bound| bound > 0 && summary.is_complete());
+    let Some(bound) = bound else { return Some(Count(rounds).to_string()) };
+    Some(format!(
+        "{}, {:.2} times the lower bound of {}; one robot takes {}{}",
+        Count(rounds),
+        rounds as f64 / bound as f64,
+        Count(bound),
+        if summary.edges < summary.nodes { "" } else { "up to " },
+        Count(2 * summary.edges),
+    ))
+}
+
+fn moves(summary: &Summary) -> String {
+    if summary.is_complete() {
+        format!("{} to explore, {} to come home", Count(summary.moves), Count(summary.return_moves))
+    } else {
+        Count(summary.moves + summary.return_moves).to_string()
+    }
+}
+
+fn guarantee(summary: &Summary) -> Option<String> {
+    Some(format!("at most {} to explore, under any schedule", counted(summary.move_bound?, "move")))
+}
+
+fn status(summary: &Summary) -> String {
+    let why = match (summary.status, &summary.error) {
+        (Ending::Complete, _) => return "complete".to_owned(),
+        (_, Some(error)) => one_line(error),
+        (Ending::RobotsLost, _) => "every robot was lost or stopped".to_owned(),
+        (Ending::Stalled, _) => "the policy has no work for the robots that are left".to_owned(),
+        (Ending::TimedOut, _) => "the time ran out".to_owned(),
+        (ending, _) => ending.to_string(),
+    };
+    format!("incomplete: {why}")
+}
+
+/// The first few `items`, with `title` beside the first.
+fn list(
+    title: &'static str,
+    items: impl ExactSizeIterator<Item = String>,
+) -> impl Iterator<Item = (&'static str, String)> {
+    let more = items.len().saturating_sub(LISTED);
+    let more = (more > 0).then(|| format!("and {} more, which --json lists", Count(more)));
+    std::iter::once(title).chain(std::iter::repeat("")).zip(items.take(LISTED).chain(more))
+}
+
+/// Text that may have come from a robot, made harmless to a terminal.
+fn one_line(text: &str) -> String {
+    let shown =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(shown).collect()
+}

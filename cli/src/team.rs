@@ -1,0 +1,43 @@
+//! The arguments that describe the team.
+
+use treescout::PolicySpec;
+use treescout::coordinator::{MAX_ROBOTS, SetupError};
+
+use crate::output;
+
+/// The team size above which the paper's player spends most of a run moving spare miners about.
+const LARGE_TEAM: u32 = 256;
+
+#[derive(clap::Args)]
+pub(crate) struct TeamArgs {
+    /// How many robots
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 8, value_parser = team_size)]
+    pub(crate) robots: u32,
+    #[arg(long, default_value_t, help = policy_help())]
+    pub(crate) policy: PolicySpec,
+}
+
+impl TeamArgs {
+    /// Points out a choice that will be needlessly slow.
+    pub(crate) fn advise(&self) {
+        if self.robots > LARGE_TEAM && self.policy.name() == "potential" {
+            output::tell(format_args!(
+                "note: above {LARGE_TEAM} robots, --policy potential-lazy is much faster to \
+                 compute, with the same guarantee"
+            ));
+        }
+    }
+}
+
+pub(crate) fn team_size(text: &str) -> Result<u32, String> {
+    match text.trim().parse() {
+        Ok(robots @ 1..=MAX_ROBOTS) => Ok(robots),
+        Ok(robots) => Err(SetupError::TeamSize(robots).to_string()),
+        Err(_) => Err(format!("the number of robots is a whole number from 1 to {MAX_ROBOTS}")),
+    }
+}
+
+fn policy_help() -> String {
+    let names: Vec<_> = PolicySpec::built_in().iter().map(PolicySpec::to_string).collect();
+    format!("How robots choose their moves: {}", names.join(", "))
+}

@@ -1,0 +1,78 @@
+//! The arguments that name a world.
+
+use std::path::Path;
+
+use treescout::sim_env::Format;
+use treescout::{Source, WorldOptions};
+
+use crate::output;
+
+#[derive(clap::Args)]
+pub(crate) struct WorldArgs {
+    /// A file, gen:FAMILY,key=value,..., dir:PATH or exec:COMMAND
+    pub(crate) world: String,
+    /// Seeds generated worlds and random schedules
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    #[command(flatten)]
+    pub(crate) reading: ReadingArgs,
+}
+
+/// How to read a world, for commands that name theirs in another way.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the world")]
+pub(crate) struct ReadingArgs {
+    /// Start at the node with this name
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    root: Option<String>,
+    /// The file's format, if its content does not tell: edges, newick, movingai, micromouse, ros,
+    /// graphml, dot or swc
+    #[arg(long)]
+    format: Option<Format>,
+    /// The two endpoint columns of an edge list, by name or by number from 1
+    #[arg(long, value_name = "A,B")]
+    columns: Option<String>,
+    /// Coarsen a ROS map to cells of this size
+    #[arg(long, value_name = "METRES")]
+    cell: Option<f64>,
+    /// The file's encoding, such as windows-1251, if it is not UTF-8 or UTF-16
+    #[arg(long)]
+    encoding: Option<String>,
+    /// First reduce the world to its breadth-first tree
+    #[arg(long)]
+    spanning_tree: bool,
+}
+
+impl WorldArgs {
+    pub(crate) fn open(&self) -> anyhow::Result<Source> {
+        open(&self.world, &self.reading.options(self.seed))
+    }
+
+    /// The world as a path, which exists only if the world is a file.
+    pub(crate) fn path(&self) -> &Path {
+        Path::new(&self.world)
+    }
+}
+
+impl ReadingArgs {
+    pub(crate) fn options(&self, seed: u64) -> WorldOptions {
+        let mut options = WorldOptions::default();
+        options.seed = seed;
+        options.root.clone_from(&self.root);
+        options.format = self.format;
+        options.columns.clone_from(&self.columns);
+        options.cell = self.cell;
+        options.encoding.clone_from(&self.encoding);
+        options.spanning_tree = self.spanning_tree;
+        options
+    }
+}
+
+/// Opens a world and passes on its warnings.
+pub(crate) fn open(spec: &str, options: &WorldOptions) -> anyhow::Result<Source> {
+    let source = Source::open(spec, options)?;
+    for warning in source.world().iter().flat_map(|world| world.warnings()) {
+        output::tell(format_args!("warning: {warning}"));
+    }
+    Ok(source)
+}

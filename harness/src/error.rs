@@ -1,0 +1,38 @@
+//! Why an exploration could not start.
+
+use std::io;
+use std::path::PathBuf;
+
+use treescout_agent::EnvironmentError;
+use treescout_coordinator::SetupError;
+use treescout_sim_env::WorldError;
+
+/// Why an exploration could not start. Once it has started, its
+/// [`Summary`](treescout_coordinator::Summary) says how it ended.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The world could not be opened.
+    #[error(transparent)]
+    World(#[from] WorldError),
+    /// The team or the policy is impossible.
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    /// A robot's environment could not be made.
+    #[error(transparent)]
+    Environment(#[from] EnvironmentError),
+    /// A setting is unknown, out of range, or at odds with another.
+    #[error("{0}")]
+    Setting(String),
+    /// A file could not be created.
+    #[error("cannot write {}: {cause}", path.display())]
+    Unwritable {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        cause: io::Error,
+    },
+    /// The operating system refused the threads, sockets or processes that the runtime needs.
+    #[error("cannot start the runtime: {0}")]
+    Runtime(io::Error),
+}

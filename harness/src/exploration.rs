@@ -1,0 +1,135 @@
+//! The settings of one exploration, and running it.
+
+use std::path::PathBuf;
+
+use treescout_coordinator::{Dispatcher, Mission, Observer, PolicySpec, Setup};
+
+use crate::runtime::{Progress, Team};
+use crate::trace::{Header, Writer};
+use crate::{Outcome, RunError, Runtime, ScheduleSpec, Source};
+
+/// One team sent through one world.
+///
+/// ```
+/// use treescout_harness::Exploration;
+/// use treescout_sim_env::World;
+///
+/// let world = World::open("gen:recursive,n=1000", &Default::default())?;
+/// let outcome = Exploration::new(world).robots(4).run()?;
+/// assert!(outcome.summary.is_complete());
+/// assert_eq!(outcome.summary.nodes, 1000);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use = "nothing happens until `run` is called"]
+pub struct Exploration {
+    source: Source,
+    setup: Setup,
+    policy: PolicySpec,
+    schedule: ScheduleSpec,
+    runtime: Runtime,
+    seed: u64,
+    trace: Option<PathBuf>,
+    observers: Vec<Box<dyn Observer>>,
+    progress: Progress,
+    names: bool,
+}
+
+impl Exploration {
+    /// Eight robots as tokio tasks, under `potential` and the round-robin schedule.
+    pub fn new(source: impl Into<Source>) -> Self {
+        Self {
+            source: source.into(),
+            setup: Setup::new(8),
+            policy: PolicySpec::default(),
+            schedule: ScheduleSpec::default(),
+            runtime: Runtime::default(),
+            seed: 0,
+            trace: None,
+            observers: Vec::new(),
+            progress: Progress::default(),
+            names: true,
+        }
+    }
+
+    /// Sets the size of the team, k.
+    pub fn robots(mut self, robots: u32) -> Self {
+        self.setup.robots = robots;
+        self
+    }
+
+    /// Sets the policy.
+    pub fn policy(mut self, policy: PolicySpec) -> Self {
+        self.policy = policy;
+        self
+    }
+
+    /// Sets who moves when.
+    pub fn schedule(mut self, schedule: ScheduleSpec) -> Self {
+        self.schedule = schedule;
+        self
+    }
+
+    /// Sets how the agents are run.
+    pub fn runtime(mut self, runtime: Runtime) -> Self {
+        self.runtime = runtime;
+        self
+    }
+
+    /// Seeds the schedule.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Has the policy check its invariants at every move, and fail the mission when one breaks.
+    pub fn audit(mut self, audit: bool) -> Self {
+        self.setup.audit = audit;
+        self
+    }
+
+    /// Writes a [trace](crate::trace) to this file.
+    pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
+        self.trace = Some(path.into());
+        self
+    }
+
+    /// Tells `observer` of every event.
+    pub fn observe(mut self, observer: impl Observer + 'static) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
+
+    /// Calls `show` every so often while the robots move.
+    pub fn on_progress(mut self, show: impl FnMut(&Mission) + Send + 'static) -> Self {
+        self.progress = Progress::new(show);
+        self
+    }
+
+    /// Lets the robots of a simulated tree leave out the names of places when neither an observer
+    /// nor the summary needs them. The moves are the same, and a large run is several times faster
+    /// and smaller, but the outcome's map may have only numbers.
+    pub fn without_names(mut self) -> Self {
+        self.names = false;
+        self
+    }
+
+    /// Runs the exploration to its end. It blocks, so from async code use `spawn_blocking`.
+    pub fn run(mut self) -> Result<Outcome, RunError> {
+        let mission = Mission::new(&self.policy, self.setup)?;
+        let schedule = self.schedule.build(self.setup.robots, self.seed)?;
+        let is_free = schedule.is_none();
+        // Only a schedule that may leave a robot behind puts a place's name in the summary.
+        let everyone_returns = schedule.as_ref().is_none_or(|schedule| schedule.is_synchronous());
+        if let Some(path) = &self.trace {
+            let header = Header::new(&mission, &self.schedule).in_world(&self.source, self.seed);
+            self.observers.push(Box::new(Writer::create(path, &header)?));
+        }
+        let names = self.names || !self.observers.is_empty() || !everyone_returns;
+
+        let mut dispatcher = Dispatcher::new(mission, schedule);
+        self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
+        let team = Team { source: &self.source, names, is_free, progress: self.progress };
+        let ending = self.runtime.drive(&mut dispatcher, team)?;
+        Ok(Outcome::conclude(dispatcher, ending, self.source.world().map(|world| &**world)))
+    }
+}

@@ -1,0 +1,119 @@
+//! The runtime with a tokio task for each robot.
+
+use std::time::Duration;
+
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::task::JoinSet;
+use tracing::Instrument;
+use treescout_agent::{Agent, Environment, EnvironmentError};
+use treescout_coordinator::{Dispatcher, Ending};
+use treescout_protocol::{Life, Order, Report, RobotId};
+
+use super::{Team, block_on, ending};
+use crate::RunError;
+
+/// How long the robots get to close their environments once the mission is over.
+const CLOSING_TIME: Duration = Duration::from_secs(5);
+
+/// What a robot's task sends to the coordinator's. A robot has one report or one order under way
+/// at a time, so the unbounded channels hold at most one message for each robot.
+enum News {
+    Report(Report),
+    Failure(RobotId, String),
+}
+
+pub(super) fn drive(dispatcher: &mut Dispatcher, team: Team<'_>) -> Result<Ending, RunError> {
+    // A schedule lets one turn's robots move at a time, which a second thread only slows down.
+    block_on(team.is_free, coordinate(dispatcher, team))
+}
+
+async fn coordinate(dispatcher: &mut Dispatcher, mut team: Team<'_>) -> Result<Ending, RunError> {
+    let (news, mut inbox) = unbounded_channel();
+    let mut tasks = JoinSet::new();
+    let mut robots = Vec::new();
+    for (robot, environment) in (0..).map(RobotId).zip(team.enlist(dispatcher)?) {
+        let (sender, orders) = unbounded_channel();
+        let span = tracing::info_span!("robot", id = robot.0);
+        tasks.spawn(serve(robot, environment, orders, news.clone()).instrument(span));
+        robots.push(Some(sender));
+    }
+    drop(news);
+
+    let mut batch = Vec::new();
+    let ending = loop {
+        if inbox.recv_many(&mut batch, robots.len()).await == 0 {
+            break Ending::RobotsLost;
+        }
+        for news in batch.drain(..) {
+            match news {
+                News::Report(report) => dispatcher.handle_report(&report),
+                News::Failure(robot, reason) => dispatcher.handle_loss(robot, &reason),
+            }
+        }
+        while let Some(rejected) = dispatcher.poll_rejection() {
+            robots[rejected.robot.index()] = None;
+        }
+        while let Some(order) = dispatcher.poll_order() {
+            if let Some(robot) = &robots[order.robot.index()] {
+                // A task that has gone has already sent the reason.
+                let _ = robot.send(order);
+            }
+        }
+        team.progress.show(dispatcher);
+        if let Some(ending) = ending(dispatcher) {
+            break ending;
+        }
+    };
+
+    drop(robots);
+    let closed = async { while tasks.join_next().await.is_some() {} };
+    if tokio::time::timeout(CLOSING_TIME, closed).await.is_err() {
+        tasks.shutdown().await;
+    }
+    Ok(ending)
+}
+
+/// One robot's task.
+async fn serve(
+    robot: RobotId,
+    mut environment: Box<dyn Environment>,
+    mut orders: UnboundedReceiver<Order>,
+    news: UnboundedSender<News>,
+) {
+    let line = Line { robot, news };
+    let work = async {
+        let mut agent = Agent::new(robot, Life(0), environment.look().await?);
+        line.send(News::Report(agent.report().clone()));
+        while !agent.is_finished()
+            && let Some(order) = orders.recv().await
+        {
+            if let Some(report) = agent.obey(&order, &mut *environment).await? {
+                line.send(News::Report(report.clone()));
+            }
+        }
+        Ok::<(), EnvironmentError>(())
+    };
+    if let Err(error) = work.await {
+        line.send(News::Failure(robot, error.to_string()));
+    }
+    environment.close().await;
+}
+
+/// A robot's line to the coordinator, which reports the robot as lost if its environment panics.
+struct Line {
+    robot: RobotId,
+    news: UnboundedSender<News>,
+}
+
+impl Line {
+    fn send(&self, news: News) {
+        // The coordinator hangs up only when the mission is over.
+        let _ = self.news.send(news);
+    }
+}
+
+impl Drop for Line {
+    fn drop(&mut self) {
+        self.send(News::Failure(self.robot, "its task ended".to_owned()));
+    }
+}

@@ -1,0 +1,12 @@
+//! Traces: a mission as JSON Lines.
+//!
+//! The first line is a [`Header`], and each further line a [`Line`]. A trace holds no time and
+//! does not name the runtime, so a run that is repeated writes the same bytes.
+
+mod format;
+mod reader;
+mod writer;
+
+pub use format::{Header, Line, Move, Note};
+pub use reader::{Reader, TraceError};
+pub use writer::Writer;

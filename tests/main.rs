@@ -1,0 +1,4 @@
+//! The tests that cross crates or start the binary, in one program so that it is linked once.
+
+mod run;
+mod support;
