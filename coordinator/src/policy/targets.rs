@@ -144,6 +144,9 @@ impl Targets {
         let old = leaf.node;
         self.owners.clear();
         self.spares.clear();
+        // The game says how many go where, not who. Going by number keeps the choice independent
+        // of the order in which they came.
+        leaf.miners.sort_unstable();
         for miner in leaf.miners.drain(..) {
             let is_owner = branch(map, &self.miners[miner as usize].route, old).is_some();
             if is_owner { &mut self.owners } else { &mut self.spares }.push(miner);
