@@ -3,16 +3,22 @@
 //! Implement [`Environment`] to connect a robot, real or simulated. An [`Agent`] turns the
 //! coordinator's orders into calls to it, and what it sees into reports.
 
+mod connection;
 mod contract;
 mod dir;
 mod environment;
 mod exec;
+mod join;
 mod machine;
 mod quote;
+mod trail;
 
 pub use async_trait::async_trait;
+pub use connection::{Connection, Ending, Task};
 pub use contract::{Breach, Clause, ContractReport, check_contract};
 pub use dir::{DirectoryRobot, DirectoryTree};
 pub use environment::{Environment, EnvironmentError, Passage};
 pub use exec::{Adapter, AdapterError, AdapterProcess, replay_adapter_output};
+pub use join::{JoinError, JoinOptions, join};
 pub use machine::{Action, Agent};
+pub use trail::Bookmark;

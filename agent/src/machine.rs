@@ -39,7 +39,12 @@ pub enum Action {
 impl Agent {
     /// An agent whose robot stands at the root and sees `root` there.
     pub fn new(robot: RobotId, life: Life, root: Place) -> Self {
-        Self { report: Report::new(robot, life, 0, Sighting::Start(root)), phase: Phase::Asking }
+        Self::after(Report::new(robot, life, 0, Sighting::Start(root)))
+    }
+
+    /// The agent that has just made `report`.
+    pub(crate) fn after(report: Report) -> Self {
+        Self { report, phase: Phase::Asking }
     }
 
     /// The latest report. Send it after each move, and again whenever its answer may have been
@@ -96,11 +101,21 @@ impl Agent {
         let Some(Action::Take { exit, survey }) = self.handle_order(order) else {
             return Ok(None);
         };
-        let passage = environment.take(exit).await?;
-        let place = match passage {
-            Passage::Arrived { .. } if survey => Some(environment.look().await?),
-            _ => None,
-        };
+        let (passage, place) = carry_out(environment, exit, survey).await?;
         Ok(Some(self.handle_passage(passage, place)))
     }
+}
+
+/// Does what [`Action::Take`] asks, and returns what [`Agent::handle_passage`] needs.
+pub(crate) async fn carry_out(
+    environment: &mut dyn Environment,
+    exit: ExitId,
+    survey: bool,
+) -> Result<(Passage, Option<Place>), EnvironmentError> {
+    let passage = environment.take(exit).await?;
+    let place = match passage {
+        Passage::Arrived { .. } if survey => Some(environment.look().await?),
+        _ => None,
+    };
+    Ok((passage, place))
 }

@@ -1,0 +1,346 @@
+//! The agent's dealings with a network that fails: a state machine, with time as an argument.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use treescout_protocol::codec::{CodecError, VERSION};
+use treescout_protocol::link::Event;
+use treescout_protocol::{
+    DEFAULT_BEAT, Hello, Name, Place, Refusal, Remedy, SILENT_BEATS, ToAgent, ToCoordinator, Token,
+};
+
+use crate::{Action, Agent, Passage};
+
+/// The wait before the first new attempt. It doubles with each failure, up to [`DEFAULT_BEAT`].
+const FIRST_WAIT: Duration = Duration::from_millis(20);
+
+/// An [`Agent`] that keeps in touch with its coordinator.
+///
+/// It greets, sends heartbeats, repeats what was lost, and reconnects for as long as it takes.
+/// Times count from any fixed moment. [`join`](crate::join) drives it over a real link.
+#[derive(Clone, Debug)]
+pub struct Connection {
+    agent: Agent,
+    token: Option<Token>,
+    patience: Option<Duration>,
+    phase: Phase,
+    moving: bool,
+    attempt: u64,
+    beat: Duration,
+    deadline: Duration,
+    silent_beats: u32,
+    wait: Duration,
+    /// When the present lack of a connection began, once an attempt has failed.
+    outage: Option<Duration>,
+    tasks: VecDeque<Task>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Phase {
+    Resting,
+    Dialling,
+    Greeting,
+    Joined,
+    /// The goodbye is on its way, and hanging up now could lose it.
+    Leaving(Ending),
+    Ended,
+}
+
+/// What a [`Connection`] wants done.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Task {
+    /// Drop the link's connection and make a new one.
+    Dial,
+    /// Send this.
+    Send(ToCoordinator),
+    /// Move the robot, then call [`Connection::handle_passage`].
+    Act(Action),
+    /// Stop.
+    End(Ending),
+}
+
+/// Why an agent stops.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The robot's work is done: the only good ending.
+    #[error("everything is explored")]
+    Complete,
+    /// The coordinator will not have this agent.
+    #[error("the coordinator refused: {0}")]
+    Refused(Refusal),
+    /// The coordinator speaks this version of the protocol.
+    #[error("the coordinator speaks version {0} of the protocol, and this agent version {VERSION}")]
+    OtherVersion(u16),
+    /// Something else answers at the address.
+    #[error("what answers there is not a treescout coordinator: {0}")]
+    Stranger(CodecError),
+    /// The agent's patience ran out. This is why the last attempt failed.
+    #[error("gave up waiting for the coordinator: {0}")]
+    Unreachable(String),
+    /// The agent left, for the reason given to [`Connection::leave`].
+    #[error("{0}")]
+    Left(Name),
+}
+
+impl Connection {
+    /// Starts to connect. With a `patience`, it gives up after failing for that long.
+    pub fn new(
+        agent: Agent,
+        token: Option<Token>,
+        patience: Option<Duration>,
+        now: Duration,
+    ) -> Self {
+        let mut connection = Self {
+            agent,
+            token,
+            patience,
+            phase: Phase::Resting,
+            moving: false,
+            attempt: 0,
+            beat: DEFAULT_BEAT,
+            deadline: now,
+            silent_beats: 0,
+            wait: FIRST_WAIT,
+            outage: None,
+            tasks: VecDeque::new(),
+        };
+        connection.handle_timeout(now);
+        connection
+    }
+
+    /// The next thing to do.
+    #[inline]
+    pub fn poll_task(&mut self) -> Option<Task> {
+        self.tasks.pop_front()
+    }
+
+    /// When [`handle_timeout`](Self::handle_timeout) is next due.
+    #[inline]
+    pub fn poll_timeout(&self) -> Duration {
+        self.deadline
+    }
+
+    /// Lets time pass. Before [`poll_timeout`](Self::poll_timeout) it does nothing.
+    pub fn handle_timeout(&mut self, now: Duration) {
+        if now < self.deadline {
+            return;
+        }
+        self.deadline = now + if self.phase == Phase::Joined { self.beat } else { DEFAULT_BEAT };
+        self.silent_beats += 1;
+        match &self.phase {
+            Phase::Resting => {
+                self.attempt += 1;
+                self.silent_beats = 0;
+                self.phase = Phase::Dialling;
+                self.tasks.push_back(Task::Dial);
+            }
+            Phase::Leaving(ending) => self.end(ending.clone()),
+            Phase::Ended => {}
+            _ if self.silent_beats >= SILENT_BEATS => self.rest("it does not answer".into(), now),
+            Phase::Dialling => {}
+            Phase::Greeting => self.greet(),
+            Phase::Joined => self.send(ToCoordinator::Heartbeat { awaiting: self.awaiting() }),
+        }
+    }
+
+    /// Takes in an event of the connection dialled last.
+    pub fn handle_event(&mut self, event: Event<ToAgent>, now: Duration) {
+        self.silent_beats = 0;
+        match (&self.phase, event) {
+            (Phase::Ended, _) => {}
+            (Phase::Leaving(ending), Event::Closed(_)) => self.end(ending.clone()),
+            (Phase::Leaving(_), _) => {}
+            // A connection given up for its silence may yet bring this.
+            (_, Event::Message(ToAgent::Farewell)) => self.say_goodbye(Ending::Complete, now),
+            (Phase::Resting, _) => {}
+            (Phase::Dialling, Event::Opened) => {
+                self.phase = Phase::Greeting;
+                self.greet();
+            }
+            (_, Event::Message(message)) => self.handle_message(message, now),
+            (Phase::Greeting, Event::Garbage(error)) => self.end(Ending::Stranger(error)),
+            (_, Event::Garbage(error)) => self.rest(error.to_string(), now),
+            (_, Event::Closed(reason)) => self.rest(reason, now),
+            _ => {}
+        }
+    }
+
+    /// Takes in the result of [`Task::Act`], as [`Agent::handle_passage`] does.
+    pub fn handle_passage(&mut self, passage: Passage, survey: Option<Place>) {
+        self.agent.handle_passage(passage, survey);
+        self.moving = false;
+        self.report();
+    }
+
+    /// Leaves the mission early, and tells the coordinator why if it can be reached.
+    pub fn leave(&mut self, reason: Name, now: Duration) {
+        if !matches!(self.phase, Phase::Leaving(_) | Phase::Ended) {
+            self.say_goodbye(Ending::Left(reason), now);
+        }
+    }
+
+    fn handle_message(&mut self, message: ToAgent, now: Duration) {
+        match message {
+            ToAgent::Order(order) => match self.agent.handle_order(&order) {
+                Some(Action::Finish) => self.say_goodbye(Ending::Complete, now),
+                Some(action) => {
+                    self.moving = true;
+                    self.tasks.push_back(Task::Act(action));
+                }
+                None => {}
+            },
+            ToAgent::Welcome { beat_ms } if self.phase == Phase::Greeting => {
+                tracing::info!("joined the mission");
+                self.phase = Phase::Joined;
+                self.beat = Duration::from_millis(beat_ms.max(1).into());
+                self.deadline = now + self.beat;
+                (self.wait, self.outage) = (FIRST_WAIT, None);
+                self.report();
+            }
+            ToAgent::Resend(seq) if self.awaiting() == Some(seq) => self.report(),
+            ToAgent::Refused(refusal) if refusal.remedy == Remedy::Reconnect => {
+                self.rest(refusal.to_string(), now);
+            }
+            ToAgent::Refused(refusal) => self.end(Ending::Refused(refusal)),
+            ToAgent::OtherVersion(version) => self.end(Ending::OtherVersion(version)),
+            _ => {}
+        }
+    }
+
+    fn awaiting(&self) -> Option<u64> {
+        (!self.moving).then_some(self.agent.report().seq)
+    }
+
+    fn greet(&mut self) {
+        let report = self.agent.report();
+        let hello = Hello::new(report.robot, report.life, self.attempt, self.token.clone());
+        self.send(ToCoordinator::Hello(hello));
+    }
+
+    fn report(&mut self) {
+        if self.phase == Phase::Joined && !self.moving {
+            self.send(ToCoordinator::Report(self.agent.report().clone()));
+        }
+    }
+
+    fn send(&mut self, message: ToCoordinator) {
+        self.tasks.push_back(Task::Send(message));
+    }
+
+    fn rest(&mut self, reason: String, now: Duration) {
+        if self.outage.is_none() {
+            tracing::warn!("waiting for the coordinator: {reason}");
+        }
+        let since = *self.outage.get_or_insert(now);
+        if self.patience.is_some_and(|patience| now - since >= patience) {
+            return self.end(Ending::Unreachable(reason));
+        }
+        // A share of the wait that differs from agent to agent keeps a fleet from calling at once.
+        let share = 128 + (self.agent.report().life.0 % 128) as u32;
+        self.deadline = now + self.wait * share / 256;
+        self.wait = (self.wait * 2).min(DEFAULT_BEAT);
+        self.phase = Phase::Resting;
+    }
+
+    fn say_goodbye(&mut self, ending: Ending, now: Duration) {
+        if !matches!(self.phase, Phase::Greeting | Phase::Joined) {
+            return self.end(ending);
+        }
+        let failure = if let Ending::Left(reason) = &ending { Some(reason.clone()) } else { None };
+        self.tasks.retain(|task| !matches!(task, Task::Act(_)));
+        self.send(ToCoordinator::Goodbye { failure });
+        self.phase = Phase::Leaving(ending);
+        self.deadline = now + 2 * DEFAULT_BEAT;
+    }
+
+    fn end(&mut self, ending: Ending) {
+        self.phase = Phase::Ended;
+        self.tasks.push_back(Task::End(ending));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use treescout_protocol::{Command, ExitId, Exits, Life, NodeId, Order, RobotId};
+
+    use super::*;
+
+    const START: Duration = Duration::ZERO;
+
+    fn fresh(patience: Option<Duration>) -> Connection {
+        let agent = Agent::new(RobotId(0), Life(5), Place::new(Exits::Plain(2)));
+        Connection::new(agent, None, patience, START)
+    }
+
+    fn tasks(connection: &mut Connection) -> Vec<Task> {
+        std::iter::from_fn(|| connection.poll_task()).collect()
+    }
+
+    fn tell(connection: &mut Connection, message: ToAgent) -> Vec<Task> {
+        connection.handle_event(Event::Message(message), START);
+        tasks(connection)
+    }
+
+    fn joined() -> Connection {
+        let mut connection = fresh(None);
+        connection.handle_event(Event::Opened, START);
+        tell(&mut connection, ToAgent::Welcome { beat_ms: 500 });
+        connection
+    }
+
+    fn order(seq: u64) -> ToAgent {
+        let command = Command::Move { exit: ExitId(1), survey: false, target: NodeId::ROOT };
+        ToAgent::Order(Order::new(RobotId(0), Life(5), seq, command))
+    }
+
+    fn next_timeout(connection: &mut Connection) -> Vec<Task> {
+        connection.handle_timeout(connection.poll_timeout());
+        tasks(connection)
+    }
+
+    #[test]
+    fn a_repeated_order_moves_the_robot_once_and_heartbeats_go_on_meanwhile() {
+        let mut connection = joined();
+        assert!(matches!(tell(&mut connection, order(0))[..], [Task::Act(_)]));
+        assert_eq!(tell(&mut connection, order(0)), []);
+        let heartbeat = Task::Send(ToCoordinator::Heartbeat { awaiting: None });
+        assert_eq!(next_timeout(&mut connection), [heartbeat]);
+    }
+
+    #[test]
+    fn a_silent_coordinator_is_dialled_again_but_one_long_freeze_is_not_silence() {
+        let mut connection = joined();
+        connection.handle_timeout(Duration::from_secs(3600));
+        assert!(matches!(tasks(&mut connection)[..], [Task::Send(_)]));
+        let dials = (0..SILENT_BEATS).flat_map(|_| next_timeout(&mut connection));
+        assert_eq!(dials.filter(|task| *task == Task::Dial).count(), 1);
+    }
+
+    #[test]
+    fn waits_grow_to_a_limit_and_patience_runs_out() {
+        let mut connection = fresh(Some(Duration::from_secs(5)));
+        let (mut now, mut waits) = (START, Vec::new());
+        loop {
+            connection.handle_event(Event::Closed("refused".into()), now);
+            if let Some(Task::End(ending)) = tasks(&mut connection).pop() {
+                assert_eq!(ending, Ending::Unreachable("refused".into()));
+                break;
+            }
+            waits.push(connection.poll_timeout() - now);
+            now = connection.poll_timeout();
+            connection.handle_timeout(now);
+        }
+        assert!(waits.is_sorted() && waits[0] < waits[3] && waits[waits.len() - 1] <= DEFAULT_BEAT);
+        assert!(now >= Duration::from_secs(5));
+    }
+
+    #[test]
+    fn a_farewell_ends_well_even_if_the_goodbye_is_never_answered() {
+        let mut connection = joined();
+        let goodbye = Task::Send(ToCoordinator::Goodbye { failure: None });
+        assert_eq!(tell(&mut connection, ToAgent::Farewell), [goodbye]);
+        assert_eq!(next_timeout(&mut connection), [Task::End(Ending::Complete)]);
+    }
+}
