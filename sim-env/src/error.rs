@@ -60,12 +60,22 @@ impl Flaw {
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
         let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
         let column = before[line_start..].chars().count() + 1;
-        Self { reason: reason.into(), location: Some((line, column)) }
+        Self::located(line, column, reason)
     }
 
     /// A flaw at the start of `part`, which is a slice of `text`.
     pub(crate) fn on(text: &str, part: &str, reason: impl Into<String>) -> Self {
-        Self::at(text, part.as_ptr().addr().saturating_sub(text.as_ptr().addr()), reason)
+        Self::at(text, offset_of(part, text), reason)
+    }
+
+    /// A flaw at a line and column, both from 1.
+    pub(crate) fn located(line: usize, column: usize, reason: impl Into<String>) -> Self {
+        Self { reason: reason.into(), location: Some((line, column)) }
+    }
+
+    /// Adds a remark in brackets.
+    pub(crate) fn noting(self, remark: &str) -> Self {
+        Self { reason: format!("{} ({remark})", self.reason), ..self }
     }
 
     /// The line and column, both from 1, if the flaw is in one place.
@@ -85,12 +95,22 @@ impl fmt::Display for Flaw {
 
 impl std::error::Error for Flaw {}
 
+/// Where `part`, a slice of `text`, starts in it.
+pub(crate) fn offset_of(part: &str, text: &str) -> usize {
+    part.as_ptr().addr().saturating_sub(text.as_ptr().addr())
+}
+
 /// A user's text as it may stand in a message: quoted, cut short, and harmless to a terminal.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// Another library's message, which may quote the file, made short and harmless to a terminal.
+pub(crate) fn relayed(message: impl fmt::Display) -> String {
+    message.to_string().chars().take(200).map(|c| if c.is_control() { '?' } else { c }).collect()
 }
 
 /// `1 node`, `2 nodes`.

@@ -2,6 +2,7 @@
 
 use crate::error::quoted;
 use crate::graph::{Edge, Graph};
+use crate::limits::{MAX_NODES, at_most};
 use crate::world::{Labels, cell_of};
 use crate::{Flaw, PlaceId, World};
 
@@ -93,6 +94,7 @@ impl Grid {
         if cells.is_empty() {
             return Err(Flaw::new("the map has no free cell"));
         }
+        at_most(cells.len() as u64, MAX_NODES, "free cells")?;
         let start = match root {
             Some(root) => self.free_cell(root)?,
             None => default.unwrap_or_else(|| self.largest_part()[0] as usize),

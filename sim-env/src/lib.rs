@@ -13,6 +13,7 @@
 
 mod bound;
 mod builder;
+mod decode;
 mod error;
 mod escape;
 mod generate;

@@ -2,12 +2,18 @@
 
 use crate::Flaw;
 
-/// Places in a world, and cells or pixels in a map.
-pub(crate) const MAX_NODES: usize = 100_000_000;
+/// Places in a world.
+pub(crate) const MAX_NODES: usize = 50_000_000;
+/// Places in a world that stores a name for each.
+pub(crate) const MAX_NAMED: usize = 20_000_000;
+/// Edges listed in a file, repeats included.
+pub(crate) const MAX_EDGES: usize = 50_000_000;
+/// Cells or pixels in a map, free or not.
+pub(crate) const MAX_CELLS: usize = 100_000_000;
 /// Bytes in a file.
-pub(crate) const MAX_FILE: u64 = 1 << 30;
-/// Edges in a world. Twice this fits the 32-bit offsets of the graph.
-pub(crate) const MAX_EDGES: usize = 2 * MAX_NODES;
+pub(crate) const MAX_FILE: usize = 512 << 20;
+/// Bytes in a line, for the formats that are made of lines.
+pub(crate) const MAX_LINE: usize = 1 << 20;
 
 /// Refuses more than `limit` of `what`.
 pub(crate) fn at_most(count: u64, limit: usize, what: &str) -> Result<usize, Flaw> {
@@ -17,7 +23,8 @@ pub(crate) fn at_most(count: u64, limit: usize, what: &str) -> Result<usize, Fla
     }
 }
 
-/// The number of cells in a rectangle, if it is within the limit.
-pub(crate) fn area(width: u64, height: u64) -> Result<usize, Flaw> {
-    at_most(width.saturating_mul(height), MAX_NODES, &format!("cells ({width} by {height})"))
+/// Refuses a rectangle with too many cells.
+pub(crate) fn area(width: u64, height: u64) -> Result<(), Flaw> {
+    at_most(width.saturating_mul(height), MAX_CELLS, &format!("cells ({width} by {height})"))
+        .map(drop)
 }

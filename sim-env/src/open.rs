@@ -1,26 +1,62 @@
 //! From a user's description of a world to the world.
 
+use std::io::Read;
 use std::path::Path;
 
-use crate::{World, WorldError, WorldOptions, generate, read, read_text};
+use crate::text::Source;
+use crate::{Format, World, WorldError, WorldOptions, generate, read};
 
 impl World {
     /// Opens `gen:FAMILY,key=value,...`, or else the file at `spec`.
     pub fn open(spec: &str, options: &WorldOptions) -> Result<Self, WorldError> {
         match spec.strip_prefix("gen:") {
-            Some(settings) => Ok(generate::generate(settings, options)?.reduced(options)),
+            Some(settings) => Ok(generate::generate(settings, options)?.finished(None, options)),
             None => Self::read(Path::new(spec), options),
         }
     }
 
     /// Reads a file. Its format is recognised from its content unless the options give one.
     pub fn read(path: &Path, options: &WorldOptions) -> Result<Self, WorldError> {
-        let text = read_text(path, options.encoding.as_deref())?;
-        let world = read::parse(&text, options).map_err(|error| error.in_file(path))?;
-        Ok(world.reduced(options))
+        Source::open(path, options.encoding.as_deref())
+            .and_then(|source| Self::load(source, path, options))
+            .map_err(|error| error.in_file(path))
     }
 
-    fn reduced(self, options: &WorldOptions) -> Self {
+    /// Reads the content of a file from memory. A ROS map's image is looked for from the current
+    /// folder.
+    pub fn parse(content: impl AsRef<[u8]>, options: &WorldOptions) -> Result<Self, WorldError> {
+        let path = Path::new("");
+        Self::load(Source::new(path, content.as_ref(), options.encoding.as_deref())?, path, options)
+    }
+
+    fn load(
+        source: Source<impl Read>,
+        path: &Path,
+        options: &WorldOptions,
+    ) -> Result<Self, WorldError> {
+        let (head, expected) = (source.head(), Format::from_extension(path));
+        let format = options.format.map_or_else(|| read::recognise(&head, expected), Ok)?;
+        read::check_head(format, &head)?;
+        let text = source.finish(read::is_made_of_lines(format))?;
+        let guessed = options.format.is_none() && expected != Some(format);
+        let mut world =
+            read::parse(format, &text.content, path, options).map_err(|error| match error {
+                WorldError::Invalid(flaw) if guessed && flaw.location().is_some() => {
+                    flaw.noting(&format!("read as {format}; --format chooses another")).into()
+                }
+                other => other,
+            })?;
+        world.warnings.splice(..0, text.doubt.map(|doubt| doubt.to_string()));
+        Ok(world.finished(Some(format), options))
+    }
+
+    fn finished(mut self, format: Option<Format>, options: &WorldOptions) -> Self {
+        if options.cell.is_some() && format != Some(Format::Ros) {
+            self.warnings.push("ignored --cell, which is for ROS maps".into());
+        }
+        if options.columns.is_some() && format != Some(Format::EdgeList) {
+            self.warnings.push("ignored --columns, which is for edge lists".into());
+        }
         if options.spanning_tree && !self.is_tree() { self.spanning_tree() } else { self }
     }
 }

@@ -1,27 +1,79 @@
 //! Readers of world files. Each takes decoded text whose lines end in `\n`.
 
+mod dot;
 mod edge_list;
+mod graphml;
+mod micromouse;
 mod movingai;
 mod newick;
+mod nexus;
+mod recognise;
+mod ros;
+mod swc;
 
+use std::path::Path;
+
+pub(crate) use self::recognise::recognise;
 use crate::{Flaw, Format, World, WorldError, WorldOptions};
 
-pub(crate) fn parse(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let start = text.trim_start();
-    if start.is_empty() {
+/// Refuses what the beginning of a file already shows to be past a limit.
+pub(crate) fn check_head(format: Format, head: &str) -> Result<(), Flaw> {
+    match format {
+        Format::MovingAi => movingai::check_size(head),
+        _ => Ok(()),
+    }
+}
+
+/// Whether the limit on the length of a line applies. Other formats are often one long line.
+pub(crate) fn is_made_of_lines(format: Format) -> bool {
+    !matches!(format, Format::Newick | Format::GraphMl | Format::Dot)
+}
+
+pub(crate) fn parse(
+    format: Format,
+    text: &str,
+    path: &Path,
+    options: &WorldOptions,
+) -> Result<World, WorldError> {
+    if text.trim_start().is_empty() {
         return Err(Flaw::new("the file is empty").into());
     }
-    let format = options.format.unwrap_or(if start.starts_with(['(', '[']) {
-        Format::Newick
-    } else if start.starts_with("type ") || start.starts_with("height ") {
-        Format::MovingAi
-    } else {
-        Format::EdgeList
-    });
     match format {
+        Format::EdgeList => edge_list::read(text, options),
         Format::Newick => newick::read(text, options),
         Format::MovingAi => Ok(movingai::read(text)?.into_world(options.root.as_deref(), None)?),
-        Format::EdgeList => edge_list::read(text, options),
-        other => Err(Flaw::new(format!("cannot read {other}")).into()),
+        Format::Micromouse => Ok(micromouse::read(text, options.root.as_deref())?),
+        Format::Ros => ros::read(text, path, options),
+        Format::GraphMl => graphml::read(text, options),
+        Format::Dot => dot::read(text, options),
+        Format::Swc => swc::read(text, options),
     }
+}
+
+/// The text after the mark, if a trimmed line is a comment or the fence of a pasted code block.
+fn comment(line: &str) -> Option<&str> {
+    ["#", "%", "//", "```"].iter().find_map(|mark| line.strip_prefix(mark))
+}
+
+/// The lines that are neither blank nor comments, trimmed.
+fn content_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.lines().map(str::trim).filter(|line| !line.is_empty() && comment(line).is_none())
+}
+
+fn starts_with_ignoring_case(text: &str, start: &str) -> bool {
+    text.get(..start.len()).is_some_and(|text| text.eq_ignore_ascii_case(start))
+}
+
+/// A finite number. Unlike `parse`, this takes `nan` and `inf` for words.
+fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// The offset of the bracket that closes the one that `text` starts with. Brackets may nest.
+fn closing(text: &str, open: u8, close: u8) -> Option<usize> {
+    let mut depth = 0;
+    text.bytes().position(|byte| {
+        depth += i64::from(byte == open) - i64::from(byte == close);
+        depth == 0
+    })
 }

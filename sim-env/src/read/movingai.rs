@@ -1,80 +1,95 @@
 //! The grids of the MovingAI pathfinding benchmarks.
 
-use crate::error::quoted;
+use super::content_lines;
+use crate::error::{offset_of, quoted};
 use crate::grid::Grid;
 use crate::{Flaw, limits};
 
-/// The size that the header declares, and the text after the header.
-pub(super) fn header(text: &str) -> Result<(usize, usize, &str), Flaw> {
-    let (mut width, mut height) = (None, None);
-    let mut rest = text;
-    loop {
-        let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
+/// The lines that can belong to the header, each with its first word in lower case and its second.
+fn header_lines(text: &str) -> impl Iterator<Item = (&str, String, Option<&str>)> {
+    const MOST: usize = 6;
+    content_lines(text).take(MOST).map(|line| {
         let mut words = line
             .split(|c: char| c.is_whitespace() || ":=".contains(c))
             .filter(|word| !word.is_empty());
-        let key = words.next().unwrap_or_default().to_ascii_lowercase();
-        let mut size = || {
-            let size =
-                words.next().and_then(|word| word.parse::<u64>().ok()).filter(|&size| size > 0);
+        (line, words.next().unwrap_or_default().to_ascii_lowercase(), words.next())
+    })
+}
+
+pub(super) fn has_header(text: &str) -> bool {
+    let is_header = |key: &str, value: Option<&str>| match key {
+        "type" => value.is_some_and(|value| value.eq_ignore_ascii_case("octile")),
+        "height" | "width" => value.is_some_and(|value| value.parse::<i128>().is_ok()),
+        "map" => value.is_none(),
+        _ => false,
+    };
+    header_lines(text).filter(|(_, key, value)| is_header(key, *value)).count() >= 2
+}
+
+/// The width and height that the header declares, and the text after the header.
+fn header(text: &str) -> Result<(u64, u64, &str), Flaw> {
+    let (mut width, mut height, mut body) = (None, None, text);
+    for (line, key, value) in header_lines(text) {
+        let size = || {
+            let size = value.and_then(|value| value.parse().ok()).filter(|&size| size > 0);
             size.ok_or_else(|| {
                 Flaw::on(text, line, format!("the {key} must be a positive whole number"))
             })
         };
-        let known_size = width.zip(height).is_some();
         match &*key {
             "width" => width = Some(size()?),
             "height" => height = Some(size()?),
-            "map" => {
-                rest = after;
-                break;
-            }
-            "type" => {}
-            "" if !after.is_empty() => {}
-            _ if key.starts_with(['#', '/']) && !known_size => {}
-            _ => break,
+            "type" | "map" => {}
+            _ => continue,
         }
-        rest = after;
+        body = &text[offset_of(line, text) + line.len()..];
     }
-    let missing = || Flaw::on(text, rest, "the header needs a `height` and a `width` line");
+    let missing = || Flaw::new("a MovingAI map starts with a `height` and a `width` line");
     let (width, height) = width.zip(height).ok_or_else(missing)?;
-    limits::area(width, height)?;
-    Ok((width as usize, height as usize, rest))
+    Ok((width, height, body))
+}
+
+/// Refuses a map whose header declares too many cells.
+pub(super) fn check_size(text: &str) -> Result<(), Flaw> {
+    header(text).map_or(Ok(()), |(width, height, _)| limits::area(width, height))
 }
 
 pub(super) fn read(text: &str) -> Result<Grid, Flaw> {
     let (width, height, body) = header(text)?;
+    limits::area(width, height)?;
     let mut rows = body.lines().map(str::trim).filter(|row| !row.is_empty());
     let mut free = Vec::new();
     for found in 0..height {
         let row = rows.next().ok_or_else(|| {
-            Flaw::at(
-                text,
-                text.len(),
-                format!("the height is {height}, but the map ends after {found} rows"),
-            )
+            let reason = format!("the height is {height}, but the map ends after {found} rows");
+            Flaw::at(text, text.len(), reason)
         })?;
         for (at, cell) in row.char_indices() {
-            free.push(match cell.to_ascii_uppercase() {
-                '.' | 'G' | 'S' | 'E' => true,
-                '@' | 'O' | 'T' | 'W' | '#' => false,
-                _ => {
-                    let cell = quoted(&cell.to_string());
-                    let reason =
-                        format!("unknown terrain {cell}; free is . G S E and solid is @ O T W #");
-                    return Err(Flaw::on(text, &row[at..], reason));
-                }
-            });
+            free.push(is_free(cell).ok_or_else(|| {
+                let cell = quoted(&cell.to_string());
+                let reason =
+                    format!("unknown terrain {cell}; free is . G S E and solid is @ O T W #");
+                Flaw::on(text, &row[at..], reason)
+            })?);
         }
-        if row.len() != width {
+        if row.len() as u64 != width {
             let reason = format!("the width is {width}, but this row has {} cells", row.len());
             return Err(Flaw::on(text, row, reason));
         }
     }
-    match rows.next() {
+    match rows.find(|row| row.chars().all(|cell| is_free(cell).is_some())) {
         Some(row) => {
             Err(Flaw::on(text, row, format!("the height is {height}, but there are more rows")))
         }
-        None => Ok(Grid::new(width, free)),
+        None => Ok(Grid::new(width as usize, free)),
+    }
+}
+
+/// `S` is swamp, which can be crossed. Warehouse maps use `S` and `E` for stations.
+fn is_free(terrain: char) -> Option<bool> {
+    match terrain.to_ascii_uppercase() {
+        '.' | 'G' | 'S' | 'E' => Some(true),
+        '@' | 'O' | 'T' | 'W' | '#' => Some(false),
+        _ => None,
     }
 }

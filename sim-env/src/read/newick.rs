@@ -3,18 +3,53 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::error::quoted;
-use crate::limits::{MAX_NODES, at_most};
+use super::{closing, content_lines, nexus};
+use crate::error::{offset_of, quoted};
+use crate::limits::{MAX_NAMED, at_most};
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+
+const ROOT: &str = "root";
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
     let mut scanner = Scanner { text, at: 0 };
-    let nodes = scanner.tree()?;
+    let is_nexus = nexus::is_nexus(text);
+    let translations = if is_nexus {
+        nexus::find_tree(&mut scanner)?
+    } else {
+        scanner.at = tree_start(text).unwrap_or(0);
+        HashMap::new()
+    };
+    let mut nodes = scanner.tree()?;
+    for number in 0..nodes.len() {
+        let is_leaf = nodes.get(number + 1).is_none_or(|next| next.parent as usize != number);
+        if is_leaf && let Some(name) = translations.get(&*nodes[number].label) {
+            nodes[number].label = name.clone();
+        }
+    }
     let mut builder = name_uniquely(&nodes);
-    if scanner.peek().is_ok_and(|next| next.is_some()) {
+    let more =
+        if is_nexus { nexus::find_tree(&mut scanner).is_ok() } else { scanner.peek() != Ok(None) };
+    if more {
         builder.warn("read the first tree only, and ignored what follows it".into());
     }
-    builder.build_from(options.root.as_deref(), PlaceId(0))
+    // The root answers to `root` even if it has a label.
+    let start =
+        options.root.as_deref().filter(|&name| name != ROOT || builder.find(ROOT).is_some());
+    builder.build_from(start, PlaceId(0))
+}
+
+/// Where the first line that starts with a bracket begins, below at most a few lines of title.
+pub(super) fn tree_start(text: &str) -> Option<usize> {
+    const TITLE_LINES: usize = 3;
+    for line in content_lines(text).take(TITLE_LINES + 1) {
+        if line.starts_with(['(', '[']) {
+            return Some(offset_of(line, text));
+        }
+        if line.ends_with(';') || line.matches('(').count() != line.matches(')').count() {
+            break;
+        }
+    }
+    None
 }
 
 /// A node of a tree that is listed in preorder.
@@ -31,7 +66,7 @@ fn name_uniquely(nodes: &[Node]) -> WorldBuilder {
     let mut builder = WorldBuilder::new();
     for (number, node) in nodes.iter().enumerate() {
         let mut name = match uses.get_mut(&*node.label) {
-            None if number == 0 => "root".into(),
+            None if number == 0 => ROOT.into(),
             None => format!("#{number}"),
             Some(count) => {
                 *count += 1;
@@ -49,9 +84,9 @@ fn name_uniquely(nodes: &[Node]) -> WorldBuilder {
     builder
 }
 
-struct Scanner<'a> {
+pub(super) struct Scanner<'a> {
     text: &'a str,
-    at: usize,
+    pub(super) at: usize,
 }
 
 impl<'a> Scanner<'a> {
@@ -59,22 +94,18 @@ impl<'a> Scanner<'a> {
         &self.text[self.at..]
     }
 
-    fn flaw(&self, reason: impl Into<String>) -> Flaw {
+    pub(super) fn flaw(&self, reason: impl Into<String>) -> Flaw {
         Flaw::at(self.text, self.at, reason)
     }
 
     /// Skips white space and comments, which may nest, and shows the next byte.
-    fn peek(&mut self) -> Result<Option<u8>, Flaw> {
+    pub(super) fn peek(&mut self) -> Result<Option<u8>, Flaw> {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
             if !self.rest().starts_with('[') {
                 return Ok(self.rest().bytes().next());
             }
-            let mut open = 0;
-            let end = self.rest().bytes().position(|byte| {
-                open += i64::from(byte == b'[') - i64::from(byte == b']');
-                open == 0
-            });
+            let end = closing(self.rest(), b'[', b']');
             self.at += end.ok_or_else(|| self.flaw("this comment's `[` is never closed"))? + 1;
         }
     }
@@ -89,10 +120,10 @@ impl<'a> Scanner<'a> {
 
     /// A label, which may be empty. A quote mark opens a quotation only at its very start, since
     /// real files have names such as `witches'-broom`. Line breaks in it are from wrapping.
-    fn label(&mut self) -> Result<Cow<'a, str>, Flaw> {
+    pub(super) fn label(&mut self, stops: &[u8]) -> Result<Cow<'a, str>, Flaw> {
         let label = match self.peek()? {
             Some(quote @ (b'\'' | b'"')) => self.quotation(quote.into())?.into(),
-            _ => Cow::from(self.until(b"()[],:;")),
+            _ => Cow::from(self.until(stops)),
         };
         Ok(if label.contains('\n') { label.lines().map(str::trim).collect() } else { label })
     }
@@ -139,8 +170,15 @@ impl<'a> Scanner<'a> {
         if matches!(self.peek()?, None | Some(b';')) {
             return Err(self.flaw("there is no tree"));
         }
+        // Every node but the root follows a `(` or a `,`, so a huge tree is refused before it is built.
+        let marks = self.rest().bytes().take_while(|&byte| byte != b';');
+        at_most(
+            marks.filter(|byte| matches!(byte, b'(' | b',')).count() as u64 + 1,
+            MAX_NAMED,
+            "named nodes",
+        )?;
         loop {
-            let mut node = at_most(nodes.len() as u64 + 1, MAX_NODES, "nodes")? - 1;
+            let mut node = at_most(nodes.len() as u64 + 1, MAX_NAMED, "named nodes")? - 1;
             nodes.push(Node { parent: open.last().map_or(0, |above| above.0), label: "".into() });
             if self.peek()? == Some(b'(') {
                 open.push((node as u32, self.at));
@@ -148,7 +186,7 @@ impl<'a> Scanner<'a> {
                 continue;
             }
             loop {
-                nodes[node].label = self.label()?;
+                nodes[node].label = self.label(b"()[],:;")?;
                 self.branch_lengths()?;
                 match (self.peek()?, open.last()) {
                     (Some(b','), Some(_)) => break self.at += 1,

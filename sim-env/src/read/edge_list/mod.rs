@@ -1,0 +1,77 @@
+//! Edge lists: tables with one edge a row.
+
+mod columns;
+mod layout;
+mod rows;
+
+use self::layout::Layout;
+use self::rows::Rows;
+use super::number;
+use crate::error::{counted, quoted};
+use crate::escape::Spelling;
+use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+
+/// What tables of nodes give as the parent of the root.
+const NO_PARENT: [&str; 7] = ["-1", "null", "none", "na", "n/a", "nan", "\\n"];
+
+pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
+    let layout = Layout::of(text, options.columns.as_deref())?;
+    let (mut builder, spelling) = (WorldBuilder::new(), Spelling::of(text));
+    // The rows with one name only, each with the text from there on.
+    let mut lone = Vec::new();
+    let mut short_row = None;
+    for row in Rows::new(text, layout.data, layout.separator) {
+        let row = row?;
+        let mut ends = layout.columns.map(|column| row.get(column));
+        if layout.mixes_floats {
+            ends = ends.map(|name| {
+                name.strip_suffix(".0").filter(|whole| number(whole).is_some()).unwrap_or(name)
+            });
+        }
+        let is_none = |name: &str| NO_PARENT.iter().any(|none| none.eq_ignore_ascii_case(name));
+        if layout.has_parents && is_none(ends[0]) && builder.find(ends[0]).is_none() {
+            ends[0] = "";
+        }
+        match ends {
+            ["", ""] => {}
+            [name, ""] | ["", name] => {
+                let is_short = layout.columns.iter().any(|&column| column >= row.fields.len());
+                short_row =
+                    short_row.or(is_short.then_some(row.from).filter(|_| !layout.has_parents));
+                lone.push((spelling.decode(name).into_owned(), row.from));
+            }
+            _ => {
+                let [a, b] = ends.map(|name| builder.place(&spelling.decode(name)));
+                builder.edge(a, b);
+                builder.check_limits()?;
+            }
+        }
+    }
+    match (&lone[..], builder.has_edges(), short_row) {
+        ([(name, _)], false, _) => drop(builder.place(name)),
+        (_, _, Some(row)) => {
+            let found = quoted(row.lines().next().unwrap_or_default());
+            return Err(Flaw::on(
+                text,
+                row,
+                format!("expected the two ends of an edge, but found {found}"),
+            )
+            .into());
+        }
+        (_, false, _) => {
+            return Err(Flaw::new("there are no edges: no row has a name for both ends").into());
+        }
+        _ => {}
+    }
+    lone.retain(|(name, _)| builder.find(name).is_none());
+    if let Some((_, row)) = lone.first() {
+        let reason = format!(
+            "left out {} with one end only, the first of them here",
+            counted(lone.len(), "row")
+        );
+        builder.warn(Flaw::on(text, row, reason).to_string());
+    }
+    layout.warning.into_iter().for_each(|warning| builder.warn(warning));
+    let start = builder.only_root().unwrap_or(PlaceId(0));
+    builder.build_from(options.root.as_deref(), start)
+}

@@ -1,0 +1,168 @@
+//! Splitting delimited text into rows and fields.
+//!
+//! The `csv` crate does not serve here: it knows neither runs of spaces as one separator, nor a
+//! space before a quoted field, nor a quotation that is never closed.
+
+use std::borrow::Cow;
+
+use crate::Flaw;
+use crate::read::comment;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Separator {
+    Char(char),
+    /// Any run of white space, or an arrow between spaces.
+    Spaces,
+}
+
+impl Separator {
+    fn matches(self, c: char) -> bool {
+        match self {
+            Self::Char(separator) => c == separator,
+            Self::Spaces => c.is_whitespace(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Row<'a> {
+    /// The text from this row to the end of the file.
+    pub(super) from: &'a str,
+    /// Trimmed, and without their quotes.
+    pub(super) fields: Vec<Cow<'a, str>>,
+}
+
+impl Row<'_> {
+    /// A missing field is empty.
+    pub(super) fn get(&self, column: usize) -> &str {
+        self.fields.get(column).map_or("", |field| field)
+    }
+
+    /// How many fields are not empty.
+    pub(super) fn filled(&self) -> usize {
+        self.fields.iter().filter(|field| !field.is_empty()).count()
+    }
+}
+
+/// The rows that hold anything, without comments. It ends after an error.
+pub(super) struct Rows<'a> {
+    text: &'a str,
+    rest: &'a str,
+    separator: Separator,
+}
+
+fn trim(field: &str) -> &str {
+    field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'))
+}
+
+impl<'a> Rows<'a> {
+    /// The rows of `rest`, which is a slice of `text`.
+    pub(super) fn new(text: &'a str, rest: &'a str, separator: Separator) -> Self {
+        Self { text, rest, separator }
+    }
+
+    /// The text below the first row.
+    pub(super) fn after_first(mut self) -> &'a str {
+        self.next();
+        self.rest
+    }
+
+    fn line(&self) -> &'a str {
+        &self.rest[..self.rest.find('\n').unwrap_or(self.rest.len())]
+    }
+
+    fn skip_line(&mut self) {
+        self.rest = &self.rest[(self.line().len() + 1).min(self.rest.len())..];
+    }
+
+    fn skip_padding(&mut self) {
+        let separator = self.separator;
+        self.rest = self.rest.trim_start_matches(|c: char| {
+            c.is_whitespace() && c != '\n' && separator != Separator::Char(c)
+        });
+    }
+
+    fn row(&mut self) -> Result<Row<'a>, Flaw> {
+        let mut row = Row { from: self.rest, fields: Vec::new() };
+        loop {
+            self.skip_padding();
+            let quoted = self.quoted_field()?;
+            let is_quoted = quoted.is_some();
+            let field = quoted.unwrap_or_else(|| self.bare_field().into());
+            let is_filler = self.separator == Separator::Spaces
+                && !is_quoted
+                && matches!(&*field, "" | "-" | "--" | "->" | "-->" | "<->" | "→");
+            if !is_filler {
+                row.fields.push(field);
+            }
+            match self.rest.strip_prefix(|c| c != '\n' && self.separator.matches(c)) {
+                Some(rest) => self.rest = rest,
+                None => break,
+            }
+        }
+        self.skip_line();
+        Ok(row)
+    }
+
+    /// Reads up to a separator, the end of the line, or a `#` between spaces that starts a remark.
+    fn bare_field(&mut self) -> &'a str {
+        let ends = |&(at, c): &(usize, char)| {
+            c == '\n' || self.separator.matches(c) || self.rest[at..].starts_with(" # ")
+        };
+        let end = self.rest.char_indices().find(ends).map_or(self.rest.len(), |(at, _)| at);
+        let field;
+        (field, self.rest) = self.rest.split_at(end);
+        trim(field)
+    }
+
+    /// A field in double quotes, in which a doubled mark stands for one. If more text follows the
+    /// closing mark, as in `"Old" Mill`, the marks are part of a bare field.
+    fn quoted_field(&mut self) -> Result<Option<Cow<'a, str>>, Flaw> {
+        let Some(inside) = self.rest.strip_prefix('"') else { return Ok(None) };
+        let mut end = 0;
+        loop {
+            let unclosed = || Flaw::on(self.text, self.rest, "this quoted field is never closed");
+            end += inside[end..].find('"').ok_or_else(unclosed)?;
+            if !inside[end + 1..].starts_with('"') {
+                break;
+            }
+            end += 2;
+        }
+        let before = std::mem::replace(&mut self.rest, &inside[end + 1..]);
+        if self.separator != Separator::Spaces {
+            self.skip_padding();
+        }
+        if self.rest.starts_with(|c| c != '\n' && c != '#' && !self.separator.matches(c)) {
+            self.rest = before;
+            return Ok(None);
+        }
+        let field = trim(&inside[..end]);
+        Ok(Some(if field.contains('"') {
+            field.replace("\"\"", "\"").into()
+        } else {
+            field.into()
+        }))
+    }
+}
+
+impl<'a> Iterator for Rows<'a> {
+    type Item = Result<Row<'a>, Flaw>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            if comment(self.line().trim_start()).is_some() {
+                self.skip_line();
+                continue;
+            }
+            match self.row() {
+                Ok(row) if row.filled() == 0 => {}
+                Ok(row) => return Some(Ok(row)),
+                Err(flaw) => {
+                    self.rest = "";
+                    return Some(Err(flaw));
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,135 @@
+//! The YAML file of a ROS map.
+
+use std::borrow::Cow;
+
+use saphyr_parser::{Event, Marker, Parser};
+
+use crate::Flaw;
+use crate::error::{quoted, relayed};
+use crate::limits::at_most;
+use crate::read::number;
+
+pub(super) const KEYS: [&str; 6] =
+    ["image", "resolution", "negate", "occupied_thresh", "free_thresh", "mode"];
+
+/// Real ones have a few hundred bytes.
+const MAX_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Trinary,
+    Scale,
+    Raw,
+}
+
+pub(super) struct Settings {
+    pub(super) image: String,
+    /// Metres per pixel.
+    pub(super) resolution: f64,
+    pub(super) negate: bool,
+    pub(super) occupied_thresh: f64,
+    pub(super) free_thresh: f64,
+    pub(super) mode: Mode,
+}
+
+impl Settings {
+    pub(super) fn parse(text: &str) -> Result<Self, Flaw> {
+        at_most(text.len() as u64, MAX_BYTES, "bytes of YAML")?;
+        let values = Values::parse(text)?;
+        let share = |key| {
+            values.get(key, "a number from 0 to 1", |value| {
+                number(value).filter(|share| (0.0..=1.0).contains(share))
+            })
+        };
+        let negate = |value: &str| match &*value.to_ascii_lowercase() {
+            "true" | "yes" | "on" => Some(true),
+            "false" | "no" | "off" => Some(false),
+            other => number(other).map(|number| number != 0.0),
+        };
+        let mode = |value: &str| match &*value.to_ascii_lowercase() {
+            "trinary" => Some(Mode::Trinary),
+            "scale" => Some(Mode::Scale),
+            "raw" => Some(Mode::Raw),
+            _ => None,
+        };
+        Ok(Self {
+            image: values
+                .get("image", "a file name", |name| (!name.is_empty()).then(|| name.into()))?,
+            resolution: values.get("resolution", "a positive number of metres", |value| {
+                number(value).filter(|&metres| metres > 0.0)
+            })?,
+            negate: values.optional("negate", "0 or 1", negate)?.unwrap_or(false),
+            occupied_thresh: share("occupied_thresh")?,
+            free_thresh: share("free_thresh")?,
+            mode: values.optional("mode", "trinary, scale or raw", mode)?.unwrap_or(Mode::Trinary),
+        })
+    }
+}
+
+/// What the top level of the first document gives for each of [`KEYS`].
+struct Values<'a>(Vec<(String, Cow<'a, str>, Marker)>);
+
+fn flaw_at(marker: &Marker, reason: String) -> Flaw {
+    Flaw::located(marker.line(), marker.col() + 1, reason)
+}
+
+impl<'a> Values<'a> {
+    /// Works on events, so that nesting and aliases cost nothing.
+    fn parse(text: &'a str) -> Result<Self, Flaw> {
+        let (mut values, mut depth, mut key) = (Self(Vec::new()), 0, None);
+        for event in Parser::new_from_str(text) {
+            let (event, span) =
+                event.map_err(|error| flaw_at(error.marker(), relayed(error.info())))?;
+            let item = match event {
+                Event::MappingStart(..) | Event::SequenceStart(..) => {
+                    depth += 1;
+                    continue;
+                }
+                Event::MappingEnd | Event::SequenceEnd => {
+                    depth -= 1;
+                    "[...]".into()
+                }
+                Event::Alias(_) => "*alias".into(),
+                Event::Scalar(scalar, ..) => scalar,
+                Event::DocumentEnd => break,
+                _ => continue,
+            };
+            if depth != 1 {
+                continue;
+            }
+            match key.take() {
+                None => key = Some(item.trim().to_ascii_lowercase()),
+                Some(key) if values.0.iter().any(|known| known.0 == key) => {
+                    return Err(flaw_at(&span.start, format!("`{key}` is given twice")));
+                }
+                Some(key) if KEYS.contains(&&*key) => values.0.push((key, item, span.start)),
+                Some(_) => {}
+            }
+        }
+        Ok(values)
+    }
+
+    fn optional<T>(
+        &self,
+        key: &str,
+        expected: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>, Flaw> {
+        let parsed = self.0.iter().find(|entry| entry.0 == key).map(|(_, value, marker)| {
+            let wrong =
+                || flaw_at(marker, format!("`{key}` must be {expected}, not {}", quoted(value)));
+            parse(value.trim()).ok_or_else(wrong)
+        });
+        parsed.transpose()
+    }
+
+    fn get<T>(
+        &self,
+        key: &str,
+        expected: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<T, Flaw> {
+        let missing = || Flaw::new(format!("a ROS map needs the key `{key}`, with {expected}"));
+        self.optional(key, expected, parse)?.ok_or_else(missing)
+    }
+}

@@ -1,0 +1,90 @@
+//! SWC neuron skeletons: one point a line, as `id type x y z radius parent`.
+
+use std::collections::HashSet;
+
+use super::{content_lines, number};
+use crate::error::quoted;
+use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+
+struct Point<'a> {
+    line: &'a str,
+    id: i64,
+    position: Option<[f64; 2]>,
+    parent: i64,
+}
+
+fn fields(line: &str) -> impl Iterator<Item = &str> {
+    let has = |separator| line.matches(separator).count() >= 6;
+    // With another separator, a comma is a decimal comma.
+    let commas = has(',') && !has(';');
+    let is_separator = move |c: char| c.is_whitespace() || c == ';' || commas && c == ',';
+    line.split(is_separator).map(|field| field.trim_matches('"')).filter(|field| !field.is_empty())
+}
+
+/// The point on a line, or the part of the line that is wrong and why.
+fn point<'a>(line: &'a str) -> Result<Point<'a>, (&'a str, String)> {
+    let fields: Vec<_> = fields(line).take(7).collect();
+    let [id, _, x, y, _, _, parent] = fields[..] else {
+        let columns = "id, type, x, y, z, radius and parent";
+        return Err((line, format!("expected 7 columns ({columns}), but found {}", fields.len())));
+    };
+    let whole = |field: &'a str, what| {
+        let written_as_float =
+            || number(field).filter(|value| value.fract() == 0.0).map(|value| value as i64);
+        let value = field.parse().ok().or_else(written_as_float);
+        value.ok_or_else(|| (field, format!("the {what} {} is not a whole number", quoted(field))))
+    };
+    let position = number(x).zip(number(y)).map(Into::into);
+    Ok(Point { line, id: whole(id, "id")?, position, parent: whole(parent, "parent")? })
+}
+
+/// The lines below any title or column names, without rows of bare separators.
+fn point_lines(text: &str) -> impl Iterator<Item = &str> {
+    let lines = content_lines(text).filter(|line| fields(line).next().is_some());
+    lines.skip_while(|line| fields(line).next().and_then(number).is_none())
+}
+
+/// Whether the first rows are points with different ids, among them a root and the child of another.
+pub(super) fn is_swc(text: &str) -> bool {
+    const SAMPLE: usize = 50;
+    let points: Vec<_> =
+        point_lines(text).take(SAMPLE).map_while(|line| point(line).ok()).collect();
+    let ids: HashSet<_> = points.iter().map(|point| point.id).collect();
+    let children = points.iter().filter(|point| ids.contains(&point.parent)).count();
+    let roots = points.iter().filter(|point| point.parent == -1).count();
+    let starts_at_root =
+        points.first().is_some_and(|point| point.parent == -1 && point.position.is_some());
+    starts_at_root && (roots == 1 || children > 0)
+        || ids.len() == points.len() && children > SAMPLE / 2 && roots + children > SAMPLE * 3 / 4
+}
+
+pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
+    let (mut builder, mut points) = (WorldBuilder::new(), Vec::new());
+    for line in point_lines(text) {
+        let point = point(line).map_err(|(part, reason)| Flaw::on(text, part, reason))?;
+        let place = builder.place(&point.id.to_string());
+        if place.index() < points.len() {
+            return Err(Flaw::on(text, line, format!("the id {} is used twice", point.id)).into());
+        }
+        if let Some(position) = point.position {
+            builder.locate(place, position);
+        }
+        builder.check_limits()?;
+        points.push(point);
+    }
+    let mut first_root = None;
+    for (place, point) in (0..).map(PlaceId).zip(&points) {
+        match builder.find(&point.parent.to_string()) {
+            Some(parent) if parent != place && point.parent >= 0 => builder.edge(parent, place),
+            // Some tools give a root the parent 0, or itself.
+            None if point.parent > 0 => {
+                let reason = format!("the parent {} is not the id of any point", point.parent);
+                return Err(Flaw::on(text, point.line, reason).into());
+            }
+            _ => first_root = first_root.or(Some(place)),
+        }
+    }
+    let no_root = || Flaw::new("there is no root: no point has the parent -1");
+    let default = first_root.or(options.root.as_ref().map(|_| PlaceId(0))).ok_or_else(no_root)?;
+    builder.build_from(options.root.as_deref(), default)
+}
