@@ -1,0 +1,44 @@
+//! Checks shared by the fuzz targets of the world readers.
+
+use std::collections::BTreeSet;
+
+use treescout_sim_env::{Format, PlaceId, World, WorldError, WorldOptions};
+
+/// Reads `data` as `format`, then as whatever it is recognised to be.
+pub fn read(format: Format, data: &[u8]) {
+    let mut options = WorldOptions::default();
+    options.format = Some(format);
+    check(World::parse(data, &options));
+    // A ROS map would open whichever file the input happens to name.
+    if !data.to_ascii_lowercase().windows(5).any(|word| word == b"image") {
+        options.format = None;
+        drop(World::parse(data, &options));
+    }
+}
+
+/// A message must be harmless to a terminal, and a world must survive being saved and read again.
+pub fn check(outcome: Result<World, WorldError>) {
+    let harmless = |message: &str| assert!(!message.contains(char::is_control), "{message:?}");
+    let world = match outcome {
+        Ok(world) => world,
+        Err(error) => return harmless(&error.to_string()),
+    };
+    world.warnings().iter().for_each(|warning| harmless(warning));
+    assert!(world.lower_bound(2) >= 2 * world.depth() as u64);
+    if world.edges() > 30 {
+        return;
+    }
+    for format in [Format::EdgeList, Format::GraphMl, Format::Dot] {
+        let mut saved = Vec::new();
+        world.write(format, &mut saved).expect("memory takes any output");
+        let again = World::parse(&saved, &WorldOptions::default()).expect("a saved world reads");
+        assert_eq!(again.name(again.start()), world.name(world.start()), "{format}");
+        assert_eq!(edges(&again), edges(&world), "{format}");
+    }
+}
+
+fn edges(world: &World) -> BTreeSet<[String; 2]> {
+    let places = (0..world.nodes() as u32).map(PlaceId);
+    let edges = places.flat_map(|a| world.neighbours(a).iter().map(move |&b| [a, b]));
+    edges.map(|edge| edge.map(|end| world.name(end).to_string())).collect()
+}
