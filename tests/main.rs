@@ -1,4 +1,5 @@
 //! The tests that cross crates or start the binary, in one program so that it is linked once.
 
 mod run;
+mod schedules;
 mod support;

@@ -5,6 +5,7 @@
 mod error;
 mod exploration;
 mod outcome;
+mod parameters;
 mod runtime;
 mod schedules;
 mod source;
@@ -14,5 +15,5 @@ pub use error::RunError;
 pub use exploration::Exploration;
 pub use outcome::Outcome;
 pub use runtime::Runtime;
-pub use schedules::ScheduleSpec;
+pub use schedules::{ScheduleSpec, Script};
 pub use source::Source;

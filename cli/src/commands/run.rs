@@ -15,8 +15,7 @@ use crate::world::WorldArgs;
 pub(crate) struct Args {
     #[command(flatten)]
     team: TeamArgs,
-    /// Who moves when: round-robin, random or free
-    #[arg(long, default_value_t)]
+    #[arg(long, default_value_t, help = schedule_help())]
     schedule: ScheduleSpec,
     /// How the agents are run: direct or tasks
     #[arg(long, default_value_t)]
@@ -31,6 +30,10 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
+    if let Some(script) = args.schedule.file() {
+        // No output may overwrite this input either.
+        args.report.prepare(script)?;
+    }
     let report = args.report.prepare(args.world.path())?;
     let source = args.world.open()?;
     args.team.advise();
@@ -51,4 +54,12 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         exploration = exploration.without_names();
     }
     report.deliver(&exploration.run()?)
+}
+
+fn schedule_help() -> String {
+    let rows = ScheduleSpec::BUILT_IN.iter().map(|(usage, about)| format!("{usage}: {about}\n"));
+    format!(
+        "Who moves when; parameters are shown with their defaults\n{}",
+        rows.collect::<String>()
+    )
 }
