@@ -4,11 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use treescout_mining::{LazyPlayer, Player, PotentialPlayer};
+use treescout_mining::{LazyPlayer, Player, PotentialPlayer, PowerPlayer};
 
 use super::Policy;
+use super::bfdn::BreadthFirstDepthNext;
 use super::dfs::DepthFirst;
 use super::greedy::LocallyGreedy;
+use super::nearest::Nearest;
+use super::split::Split;
 use crate::SetupError;
 
 /// What a policy is told when a mission is made.
@@ -73,6 +76,10 @@ impl PolicySpec {
                 LocallyGreedy::new(setup, setup.robots.isqrt(), Box::new(PotentialPlayer::new()))
             }),
             Self::new("dfs", |_| DepthFirst::default()),
+            Self::new("split", |setup| Split::new(setup.robots)),
+            Self::new("bfdn", |setup| BreadthFirstDepthNext::new(setup.robots)),
+            Self::new("nearest", |setup| Nearest::new(setup.robots)),
+            Self::with_player("power", PowerPlayer::new),
         ]
     }
 

@@ -1,9 +1,14 @@
 //! Policies: what a robot does when it is granted a move.
 
+mod bfdn;
 mod catalogue;
 mod dfs;
 mod greedy;
+mod nearest;
+mod search;
+mod split;
 mod targets;
+mod unfinished;
 
 use dyn_clone::DynClone;
 use dyn_hash::DynHash;
