@@ -1,6 +1,7 @@
 //! The arguments that name a world.
 
 use std::path::Path;
+use std::time::Duration;
 
 use treescout::sim_env::Format;
 use treescout::{Source, WorldOptions};
@@ -41,6 +42,9 @@ pub(crate) struct ReadingArgs {
     /// First reduce the world to its breadth-first tree
     #[arg(long)]
     spanning_tree: bool,
+    /// How long an exec: adapter has for each answer before its robot is lost [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    adapter_timeout: Option<Duration>,
 }
 
 impl WorldArgs {
@@ -64,6 +68,7 @@ impl ReadingArgs {
         options.cell = self.cell;
         options.encoding.clone_from(&self.encoding);
         options.spanning_tree = self.spanning_tree;
+        options.adapter_timeout = self.adapter_timeout;
         options
     }
 }
@@ -75,4 +80,10 @@ pub(crate) fn open(spec: &str, options: &WorldOptions) -> anyhow::Result<Source>
         output::tell(format_args!("warning: {warning}"));
     }
     Ok(source)
+}
+
+/// Reads a length of time.
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.trim().parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above 0")
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use treescout_agent::{Environment, EnvironmentError};
+use treescout_agent::{Adapter, DirectoryTree, Environment, EnvironmentError};
 use treescout_protocol::RobotId;
 use treescout_sim_env::{Walker, World, WorldOptions};
 
-use crate::RunError;
+use crate::{Exploration, RunError, Runtime};
 
 type Factory = dyn Fn(RobotId) -> Result<Box<dyn Environment>, EnvironmentError> + Send + Sync;
 
@@ -22,13 +22,29 @@ pub struct Source {
 #[derive(Clone)]
 enum Kind {
     Simulated(Arc<World>),
+    Directory(DirectoryTree),
     Custom(Arc<Factory>),
 }
 
 impl Source {
-    /// Opens a world as the command line names it: a file's path or `gen:FAMILY,key=value,...`.
+    /// Opens a world as the command line names it: a file's path, `gen:FAMILY,key=value,...`,
+    /// `dir:PATH` or `exec:COMMAND`. No adapter is started yet.
     pub fn open(spec: &str, options: &WorldOptions) -> Result<Self, RunError> {
-        let kind = Kind::Simulated(Arc::new(World::open(spec, options)?));
+        let kind = if let Some(path) = spec.strip_prefix("dir:") {
+            refuse_file_options("dir:", options)?;
+            let tree = DirectoryTree::open(path).map_err(|cause| {
+                EnvironmentError::new(format!("cannot read the folder {path:?}: {cause}"))
+            })?;
+            Kind::Directory(tree)
+        } else if let Some(command) = spec.strip_prefix("exec:") {
+            refuse_file_options("exec:", options)?;
+            let adapter = Adapter::parse(command).map_err(EnvironmentError::new)?;
+            let adapter =
+                adapter.timeout(options.adapter_timeout.unwrap_or(Adapter::DEFAULT_TIMEOUT));
+            Self::from_fn(move |robot| adapter.spawn(robot).map_err(EnvironmentError::new)).kind
+        } else {
+            Kind::Simulated(Arc::new(World::open(spec, options)?))
+        };
         Ok(Self { origin: Some((spec.to_owned(), options.clone())), kind })
     }
 
@@ -44,7 +60,27 @@ impl Source {
     pub fn world(&self) -> Option<&Arc<World>> {
         match &self.kind {
             Kind::Simulated(world) => Some(world),
-            Kind::Custom(_) => None,
+            Kind::Directory(_) | Kind::Custom(_) => None,
+        }
+    }
+
+    /// The whole world, if it can be known without moving a real robot. A directory tree is read
+    /// to its end for this, and its unreadable folders are left out.
+    pub fn to_world(&self) -> Result<Arc<World>, RunError> {
+        match &self.kind {
+            Kind::Simulated(world) => Ok(world.clone()),
+            Kind::Directory(_) => {
+                let reader = Exploration::new(self.clone()).robots(1).runtime(Runtime::Direct);
+                let outcome = reader.run()?;
+                match outcome.summary.left_out.first() {
+                    Some(lost) => Err(EnvironmentError::new(lost.reason.clone()).into()),
+                    None => Ok(Arc::new(outcome.discovered()?)),
+                }
+            }
+            Kind::Custom(_) => Err(RunError::Setting(
+                "an adapter's world is known only by exploring it; `run --map-out` saves its map"
+                    .to_owned(),
+            )),
         }
     }
 
@@ -52,6 +88,7 @@ impl Source {
     pub fn environment(&self, robot: RobotId) -> Result<Box<dyn Environment>, EnvironmentError> {
         match &self.kind {
             Kind::Simulated(world) => Ok(Box::new(Walker::new(world.clone()))),
+            Kind::Directory(tree) => Ok(Box::new(tree.robot())),
             Kind::Custom(make) => make(robot),
         }
     }
@@ -59,6 +96,21 @@ impl Source {
     pub(crate) fn origin(&self) -> Option<(&str, &WorldOptions)> {
         self.origin.as_ref().map(|(spec, options)| (spec.as_str(), options))
     }
+}
+
+/// Refuses the options that would be silently ignored in a world that is not read beforehand.
+fn refuse_file_options(scheme: &str, options: &WorldOptions) -> Result<(), RunError> {
+    let given = [
+        ("--root", options.root.is_some()),
+        ("--format", options.format.is_some()),
+        ("--columns", options.columns.is_some()),
+        ("--cell", options.cell.is_some()),
+        ("--encoding", options.encoding.is_some()),
+        ("--spanning-tree", options.spanning_tree),
+    ];
+    given.iter().find(|(_, is_given)| *is_given).map_or(Ok(()), |(option, _)| {
+        Err(RunError::Setting(format!("{option} does not apply to {scheme} worlds")))
+    })
 }
 
 impl From<World> for Source {

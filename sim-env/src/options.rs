@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
+use std::time::Duration;
 
 use crate::error::quoted;
 use crate::{Flaw, WorldError};
@@ -25,6 +26,8 @@ pub struct WorldOptions {
     pub encoding: Option<String>,
     /// Reduces the world to its breadth-first tree.
     pub spanning_tree: bool,
+    /// How long the adapter of an `exec:` world has for each answer, in place of the default.
+    pub adapter_timeout: Option<Duration>,
 }
 
 /// A file format for worlds.

@@ -17,7 +17,7 @@ const MAX_LINE_MIB: usize = 8;
 const MAX_LINE: usize = MAX_LINE_MIB << 20;
 
 /// How long an adapter has to exit after its last request.
-const PARTING: Duration = Duration::from_secs(5);
+const PARTING: Duration = Duration::from_secs(3);
 
 /// How long a process has to exit once it is told to, or its output to end once it has exited.
 const GRACE: Duration = Duration::from_secs(1);

@@ -1,7 +1,5 @@
 //! `treescout info`.
 
-use anyhow::Context;
-
 use super::Verdict;
 use crate::output::{self, Count};
 use crate::world::WorldArgs;
@@ -25,8 +23,7 @@ struct Info<'a> {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
-    let source = args.world.open()?;
-    let world = source.world().context("this world can only be counted by exploring it")?;
+    let world = args.world.open()?.to_world()?;
     let start = world.name(world.start());
     let info =
         Info { nodes: world.nodes(), edges: world.edges(), depth: world.depth(), start: &start };

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod adapter_check;
 mod info;
 mod run;
 
@@ -9,6 +10,8 @@ pub(crate) enum Command {
     Run(Box<run::Args>),
     /// Count a world's nodes, edges and depth
     Info(info::Args),
+    /// Drive one robot around, and explain any breach of the adapter contract
+    AdapterCheck(adapter_check::Args),
 }
 
 /// How a command that had good input came out. Bad input is an error instead.
@@ -28,6 +31,7 @@ impl Command {
     pub(crate) fn execute(self) -> anyhow::Result<Verdict> {
         match self {
             Self::Run(args) => run::execute(*args),
+            Self::AdapterCheck(args) => adapter_check::execute(&args),
             Self::Info(args) => info::execute(&args),
         }
     }

@@ -1,0 +1,80 @@
+//! `treescout adapter-check`.
+
+use anyhow::Context;
+use treescout::agent::{ContractReport, check_contract};
+use treescout::protocol::RobotId;
+
+use super::Verdict;
+use crate::output::{self, counted};
+use crate::team::team_size;
+use crate::world::WorldArgs;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  treescout adapter-check \"exec:python3 examples/warehouse.py\""
+)]
+pub(crate) struct Args {
+    /// How many robots to send, one after another, to check that they agree
+    #[arg(short = 'k', long, value_name = "N", default_value_t = 1, value_parser = team_size)]
+    robots: u32,
+    /// The most moves for each robot, its way home included
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    #[arg(value_parser = clap::value_parser!(u64).range(4..))]
+    max_moves: u64,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    world: WorldArgs,
+}
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    passed: bool,
+    #[serde(flatten)]
+    report: &'a ContractReport,
+}
+
+pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+    let source = args.world.open()?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let mut unstarted = None;
+    // Each robot is started only when its turn comes.
+    let robots = (0..args.robots).map_while(|robot| {
+        source.environment(RobotId(robot)).map_err(|error| unstarted = Some(error)).ok()
+    });
+    let check = check_contract(robots, args.max_moves);
+    let report = runtime.context("cannot start the runtime")?.block_on(check);
+    if let Some(error) = unstarted {
+        return Err(error.into());
+    }
+
+    let passed = report.breach.is_none();
+    if args.json {
+        output::print_json(&Json { passed, report: &report })?;
+    } else {
+        output::print(describe(&report))?;
+    }
+    Ok(Verdict::passed_if(passed))
+}
+
+fn describe(report: &ContractReport) -> String {
+    let places = counted(report.places as u64, "place");
+    let blocked = counted(report.blocked as u64, "blocked exit");
+    let moves = counted(report.moves, "move");
+    let mut rows = vec![("Seen", format!("{places} and {blocked}, in {moves}"))];
+    let titles = std::iter::once("Last moves").chain(std::iter::repeat(""));
+    rows.extend(titles.zip(report.last_moves.iter().cloned()));
+    let status = match report.robot.zip(report.breach.as_ref()) {
+        Some((robot, breach)) => {
+            rows.push(("Breach", format!("robot {robot}: {breach}")));
+            rows.push(("Rule", breach.clause.to_string()));
+            "failed"
+        }
+        None if report.exhaustive => "passed, on every exit",
+        None => "passed as far as it went; raise --max-moves to try every exit",
+    };
+    rows.push(("Status", status.to_owned()));
+    let lines: Vec<_> = rows.iter().map(|(title, text)| format!("{title:<12}{text}")).collect();
+    lines.join("\n")
+}

@@ -1,0 +1,183 @@
+//! `exec:` and `dir:` worlds and `adapter-check`, through the binary.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, json, refusal, repository, run, stderr, stdout, treescout};
+
+const RUNTIMES: [&str; 2] = ["direct", "tasks"];
+
+fn warehouse() -> String {
+    format!("exec:python3 '{}'", repository("examples/warehouse.py").display())
+}
+
+/// The warehouse example with each `(old, new)` replaced in its text.
+fn edited_warehouse(scratch: &Scratch, edits: &[(&str, &str)]) -> String {
+    let mut text = fs::read_to_string(repository("examples/warehouse.py")).unwrap();
+    for (old, new) in edits {
+        assert!(text.contains(old), "{old}");
+        text = text.replace(old, new);
+    }
+    format!("exec:python3 '{}'", scratch.file("an adapter.py", text))
+}
+
+/// The warehouse example, in which robot 1 runs `statement` before it answers its second move.
+fn sabotaged_warehouse(scratch: &Scratch, statement: &str) -> String {
+    let sabotage = format!(
+        "robot = request.get('robot') if turn == 0 else robot
+        if (robot, turn) == (1, 2): {statement}
+        print(json"
+    );
+    let counted = ("line in sys.stdin", "turn, line in enumerate(sys.stdin)");
+    edited_warehouse(scratch, &[counted, ("print(json", &sabotage)])
+}
+
+/// Runs the binary with `--json`, expects exit status 1, and returns what it printed.
+fn failure(args: &[&str]) -> Value {
+    let output = treescout(args).arg("--json").output().unwrap();
+    assert_eq!(output.status.code(), Some(1), "{}{}", stdout(&output), stderr(&output));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn the_python_example_is_explored_in_every_runtime() {
+    for runtime in RUNTIMES {
+        let summary = json(&["run", &warehouse(), "-k", "3", "--runtime", runtime]);
+        assert_eq!((&summary["nodes"], &summary["edges"]), (&json!(6), &json!(6)));
+        assert_eq!(summary["blocked"], json!([{"place": "hall", "exit": "west"}]));
+        assert_eq!(summary["left_out"], json!([]));
+    }
+}
+
+#[test]
+fn robots_may_list_exits_in_any_order() {
+    let scratch = Scratch::new();
+    let shuffled = "in __import__('random').Random(next(SEEDS)).sample(list(exits), len(exits))]";
+    let seeds = ("import sys", "import sys\nSEEDS = iter(range(10**6))");
+    let world = edited_warehouse(&scratch, &[("in exits]", shuffled), seeds]);
+    assert_eq!(json(&["run", &world, "-k", "3"]), json(&["run", &warehouse(), "-k", "3"]));
+}
+
+#[test]
+fn a_bad_adapter_costs_its_robot_only() {
+    for (statement, words) in [
+        ("sys.exit(7)", "exit status: 7"),
+        ("print('motor\\x1b[31m fault')", r"`motor\u{1b}[31m fault`"),
+        ("reply = {'place': 'dock', 'back': 'up', 'exits': ['up']}", r#"`{"place": "dock", "#),
+    ] {
+        let scratch = Scratch::new();
+        let world = sabotaged_warehouse(&scratch, statement);
+        for runtime in RUNTIMES {
+            let summary = json(&["run", &world, "-k", "2", "--runtime", runtime]);
+            let [lost] = &summary["left_out"].as_array().unwrap()[..] else { panic!("{summary}") };
+            assert_eq!((&summary["nodes"], &lost["robot"]), (&json!(6), &json!(1)));
+            assert!(lost["reason"].as_str().unwrap().contains(words), "{lost}");
+        }
+    }
+}
+
+#[test]
+fn losing_every_robot_is_an_incomplete_run() {
+    for runtime in RUNTIMES {
+        let run = ["run", "exec:sleep 600", "-k", "2", "--runtime", runtime];
+        let summary = failure(&[&run[..], &["--adapter-timeout", "0.05"]].concat());
+        assert_eq!(summary["status"], "robots-lost");
+        assert!(summary["left_out"][1]["reason"].as_str().unwrap().contains("within 0.05 s"));
+    }
+}
+
+#[test]
+fn a_door_that_is_locked_from_one_side_is_gone_round() {
+    let scratch = Scratch::new();
+    let world = edited_warehouse(&scratch, &[(r#""south": "bay 1""#, r#""south": None"#)]);
+    assert_eq!(json(&["run", &world, "-k", "1"])["nodes"], 6);
+    assert_eq!(failure(&["adapter-check", &world])["breach"]["clause"], "way-back");
+}
+
+#[test]
+fn killing_treescout_ends_its_adapters_and_their_children() {
+    let world = r#"exec:sh -c "trap '' TERM; sleep 600 & echo started >&2; wait""#;
+    let mut command = treescout(&["run", world, "-k", "1", "--adapter-timeout", "600"]);
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(child.stderr.take().unwrap());
+    assert_eq!(log.by_ref().lines().next().unwrap().unwrap(), "started");
+    // Like Ctrl-C, this runs no destructor.
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+
+    // The pipe ends when the last process that inherited it is gone.
+    let (ended, end) = std::sync::mpsc::channel();
+    std::thread::spawn(move || ended.send(log.read_to_end(&mut Vec::new()).is_ok()));
+    assert_eq!(end.recv_timeout(std::time::Duration::from_secs(60)), Ok(true));
+}
+
+#[test]
+fn a_world_that_cannot_be_opened_is_bad_input() {
+    let scratch = Scratch::new();
+    let file = format!("dir:{}", scratch.file("file", ""));
+    for (args, words) in [
+        (&["run", "exec:./no-such-adapter"][..], "cannot start the adapter `./no-such-adapter`"),
+        (&["adapter-check", "exec:./no-such-adapter"], "cannot start the adapter"),
+        (&["run", "exec:"], "empty"),
+        (&["run", "exec:python3 'a"], "unclosed quote"),
+        (&["run", "exec:true", "--adapter-timeout", "0"], "above 0"),
+        (&["run", "exec:true", "--root", "dock"], "--root does not apply"),
+        (&["info", "exec:true"], "only by exploring"),
+        (&["run", "dir:no-such-folder"], "cannot read the folder \"no-such-folder\""),
+        (&["run", &file], "Not a directory"),
+    ] {
+        let message = refusal(args);
+        assert!(message.contains(words), "{args:?}: {message}");
+    }
+}
+
+#[test]
+fn adapter_check_passes_sound_worlds() {
+    let report = json(&["adapter-check", &warehouse(), "-k", "2"]);
+    assert_eq!((&report["places"], &report["blocked"]), (&json!(6), &json!(1)));
+    assert_eq!((&report["passed"], &report["exhaustive"]), (&json!(true), &json!(true)));
+
+    let report = json(&["adapter-check", "gen:path,n=1000", "--max-moves", "40"]);
+    assert_eq!((&report["moves"], &report["exhaustive"]), (&json!(40), &json!(false)));
+}
+
+#[test]
+fn adapter_check_explains_a_breach() {
+    let scratch = Scratch::new();
+    let world = edited_warehouse(&scratch, &[(r#"{"south": "hall"}"#, r#"{"south": "bay 2"}"#)]);
+    let output = run(&["adapter-check", &world]);
+    assert_eq!(output.status.code(), Some(1));
+    let text = stdout(&output);
+    for words in ["exit `south` of `office`", r#"said `{"place": "bay 2""#, "Rule", "failed"] {
+        assert!(text.contains(words), "{text}");
+    }
+}
+
+#[test]
+fn a_directory_has_as_many_nodes_as_find_prints_lines() {
+    let scratch = Scratch::new();
+    let top = std::path::PathBuf::from(scratch.path("top"));
+    for folder in ["a/b/c", "a/empty", "with space", "line\nbreak"] {
+        fs::create_dir_all(top.join(folder)).unwrap();
+    }
+    for file in [&b"a/b/file"[..], br"caf\xe9", b"caf\xe9", b"caf\xe8"] {
+        // Some file systems refuse names that are not UTF-8, and then `find` does not see them.
+        let _ = fs::write(top.join(OsStr::from_bytes(file)), "");
+    }
+    symlink("..", top.join("a/up")).unwrap();
+    let found = Command::new("find").arg(&top).arg("-print0").output().unwrap().stdout;
+    let found = found.iter().filter(|&&byte| byte == 0).count();
+
+    let world = format!("dir:{}", top.display());
+    let info = json(&["info", &world]);
+    assert_eq!((&info["nodes"], &info["depth"]), (&json!(found), &json!(3)));
+    for runtime in RUNTIMES {
+        assert_eq!(json(&["run", &world, "-k", "3", "--runtime", runtime])["nodes"], found);
+    }
+}

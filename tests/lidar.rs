@@ -1,0 +1,53 @@
+//! The example with simulated lidar robots.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use crate::support::{Scratch, json, repository, stderr, stdout};
+
+fn python() -> Command {
+    let mut python = Command::new("python3");
+    python.current_dir(repository("examples/lidar")).env("PYTHONDONTWRITEBYTECODE", "1");
+    python
+}
+
+fn succeeded(output: &Output) -> String {
+    assert!(output.status.success(), "{}{}", stdout(output), stderr(output));
+    stdout(output)
+}
+
+#[test]
+#[ignore = "needs ir-sim"]
+fn four_lidar_robots_discover_a_small_maze() {
+    let scratch = Scratch::new();
+    let map = scratch.path("map.csv");
+    let mut example = python();
+    example.args(["run.py", "--maze", "small.txt", "--map-out", &map]);
+    example.args(["--treescout", env!("CARGO_BIN_EXE_treescout")]);
+    example.arg("--venv").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("lidar-venv"));
+    let report = succeeded(&example.output().unwrap());
+    assert!(report.contains("4 robots") && report.contains("equals the maze: 13 passages"));
+
+    // The map leaves out the cells of straight corridors, which keeps the number of loops.
+    let found = json(&["info", &map]);
+    assert_eq!((&found["nodes"], &found["edges"]), (&9.into(), &10.into()));
+}
+
+#[test]
+fn the_lidar_example_notices_a_wrong_map() {
+    let scratch = Scratch::new();
+    let maze = scratch.file("maze.txt", "o---o---o\n|       |\no   o---o\n|       |\no---o---o\n");
+    let compare = |edges: &str| {
+        let script = "import sys, pathlib, run
+maze, found = map(pathlib.Path, sys.argv[1:])
+print(run.compare(run.read_map(found), run.read_maze(maze).reachable_passages()))";
+        let map = scratch.file("map.csv", format!("source,target\n{}", edges.replace('\'', "\"")));
+        succeeded(&python().args(["-c", script, &maze, &map]).output().unwrap())
+    };
+    assert!(compare("'0,1','0,0'\n'0,0','1,0'\n'0,1','1,1'").ends_with("3 passages.\nTrue\n"));
+    assert_eq!(
+        compare("'0,1','0,0'\n'0,0','1,0'\n'1,0','1,1'"),
+        "Missed: the passage from (0, 1) to (1, 1)\n\
+         Imagined: the passage from (1, 0) to (1, 1)\nFalse\n"
+    );
+}
