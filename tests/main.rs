@@ -3,6 +3,9 @@
 #[cfg(unix)]
 mod adapters;
 mod lidar;
+mod mission;
 mod run;
+mod runtimes;
 mod schedules;
+mod site;
 mod support;
