@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod adapters;
 mod lidar;
+mod compare;
 mod mission;
 mod run;
 mod runtimes;

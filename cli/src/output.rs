@@ -46,6 +46,13 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", Count(count), if count == 1 { "" } else { "s" })
 }
 
+/// Text that may have come from a file or a robot, made harmless to a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    let shown =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(shown).collect()
+}
+
 /// Refuses to let one file serve twice among a command's inputs and outputs.
 pub(crate) fn require_distinct<'a>(
     paths: impl IntoIterator<Item = &'a Path>,

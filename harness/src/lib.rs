@@ -9,6 +9,7 @@ mod parameters;
 mod runtime;
 mod schedules;
 mod source;
+mod sweep;
 pub mod trace;
 
 pub use error::RunError;
@@ -17,3 +18,4 @@ pub use outcome::Outcome;
 pub use runtime::Runtime;
 pub use schedules::{ScheduleSpec, Script};
 pub use source::Source;
+pub use sweep::{Sweep, SweepRow};

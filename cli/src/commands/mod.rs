@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod adapter_check;
+mod compare;
 mod info;
 mod run;
 
@@ -12,6 +13,8 @@ pub(crate) enum Command {
     Info(info::Args),
     /// Drive one robot around, and explain any breach of the adapter contract
     AdapterCheck(adapter_check::Args),
+    /// Compare policies over worlds, team sizes, schedules and seeds
+    Compare(compare::Args),
 }
 
 /// How a command that had good input came out. Bad input is an error instead.
@@ -32,6 +35,7 @@ impl Command {
         match self {
             Self::Run(args) => run::execute(*args),
             Self::AdapterCheck(args) => adapter_check::execute(&args),
+            Self::Compare(args) => compare::execute(&args),
             Self::Info(args) => info::execute(&args),
         }
     }

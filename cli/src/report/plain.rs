@@ -3,7 +3,7 @@
 use treescout::Summary;
 use treescout::coordinator::Ending;
 
-use crate::output::{Count, counted};
+use crate::output::{Count, counted, one_line};
 
 /// How many blocked exits or left-out robots are listed. `--json` lists them all.
 const LISTED: usize = 10;
@@ -81,11 +81,4 @@ fn list(
     let more = items.len().saturating_sub(LISTED);
     let more = (more > 0).then(|| format!("and {} more, which --json lists", Count(more)));
     std::iter::once(title).chain(std::iter::repeat("")).zip(items.take(LISTED).chain(more))
-}
-
-/// Text that may have come from a robot, made harmless to a terminal.
-fn one_line(text: &str) -> String {
-    let shown =
-        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(shown).collect()
 }

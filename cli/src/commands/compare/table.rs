@@ -1,0 +1,94 @@
+//! A sweep as a table: a line for each world and team size, a column for each policy.
+
+use treescout::Summary;
+use treescout::harness::{Sweep, SweepRow};
+
+use crate::output::Count;
+
+/// The means over the seeds of one cell.
+struct Cell {
+    cost: f64,
+    bound: f64,
+    complete: bool,
+}
+
+impl Cell {
+    fn of<'a>(runs: impl Iterator<Item = &'a Summary>) -> Self {
+        let (mut cost, mut bound, mut count, mut complete) = (0.0, 0.0, 0.0, true);
+        for run in runs {
+            cost += run.rounds.unwrap_or(run.moves) as f64;
+            bound += run.lower_bound.unwrap_or(run.nodes.saturating_sub(1)) as f64;
+            count += 1.0;
+            complete &= run.is_complete();
+        }
+        Self { cost: cost / count, bound: bound / count, complete }
+    }
+
+    fn ratio(&self) -> Option<f64> {
+        self.complete.then(|| if self.bound > 0.0 { self.cost / self.bound } else { 1.0 })
+    }
+}
+
+/// One table for each schedule. `rows` are in the order that [`Sweep::run`] gives.
+pub(super) fn render(sweep: &Sweep, rows: &[SweepRow]) -> String {
+    let tables: Vec<_> = (0..sweep.schedules.len()).map(|at| table(sweep, rows, at)).collect();
+    tables.join("\n\n")
+}
+
+fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
+    let policies = sweep.policies.len();
+    let per_schedule = sweep.robots.len() * policies;
+    let per_seed = sweep.schedules.len() * per_schedule;
+
+    let titles = ["world", "k", "bound"].map(str::to_owned);
+    let mut lines =
+        vec![titles.into_iter().chain(sweep.policies.iter().map(|p| p.to_string())).collect()];
+    let mut log_sums = vec![Some(0.0); policies];
+    for (world, rows) in sweep.worlds.iter().zip(rows.chunks(per_seed * sweep.seeds as usize)) {
+        for (team, robots) in sweep.robots.iter().enumerate() {
+            let first = schedule * per_schedule + team * policies;
+            let runs = |at: usize| rows[at..].iter().step_by(per_seed).map(|row| &row.summary);
+            let cells: Vec<_> = (first..first + policies).map(|at| Cell::of(runs(at))).collect();
+            let bound = cells.iter().map(|cell| cell.bound).fold(0.0, f64::max);
+            let mut line = vec![crate::output::one_line(world), robots.to_string(), whole(bound)];
+            for (cell, log_sum) in cells.iter().zip(&mut log_sums) {
+                *log_sum = log_sum.zip(cell.ratio()).map(|(sum, ratio)| sum + ratio.ln());
+                line.push(cell.ratio().map_or_else(
+                    || "incomplete".to_owned(),
+                    |ratio| format!("{} ({ratio:.2})", whole(cell.cost)),
+                ));
+            }
+            lines.push(line);
+        }
+    }
+    let count = (lines.len() - 1) as f64;
+    let mean = |sum: &Option<f64>| {
+        sum.map_or("-".to_owned(), |sum| format!("({:.2})", (sum / count).exp()))
+    };
+    let footer = ["geometric mean", "", ""].map(str::to_owned);
+    lines.push(footer.into_iter().chain(log_sums.iter().map(mean)).collect());
+
+    let measure = match rows[schedule * per_schedule].summary.rounds {
+        Some(_) => "Rounds (times the lower bound)",
+        None => "Moves to explore (times the lower bound of n - 1)",
+    };
+    let seeds =
+        if sweep.seeds > 1 { format!(", mean of {} seeds", sweep.seeds) } else { String::new() };
+    format!("{measure} under {}{seeds}\n\n{}", sweep.schedules[schedule], align(&lines))
+}
+
+fn whole(number: f64) -> String {
+    Count(number.round() as u64).to_string()
+}
+
+/// Sets the first column flush left and the others flush right.
+fn align(lines: &[Vec<String>]) -> String {
+    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
+    let widths: Vec<_> = (0..lines[0].len()).filter_map(width).collect();
+    let set = |line: &Vec<String>| {
+        let rest =
+            line.iter().zip(&widths).skip(1).map(|(text, &width)| format!("  {text:>width$}"));
+        format!("{:<1$}", line[0], widths[0]) + &rest.collect::<String>()
+    };
+    lines.iter().map(set).collect::<Vec<_>>().join("\n")
+}
