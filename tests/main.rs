@@ -2,8 +2,8 @@
 
 #[cfg(unix)]
 mod adapters;
-mod lidar;
 mod compare;
+mod lidar;
 mod mission;
 mod run;
 mod runtimes;
