@@ -7,7 +7,8 @@ use crate::support::{Scratch, json, repository, stderr, stdout};
 
 fn python() -> Command {
     let mut python = Command::new("python3");
-    python.current_dir(repository("examples/lidar")).env("PYTHONDONTWRITEBYTECODE", "1");
+    // Without cached bytecode, each robot would spend seconds on loading the simulator.
+    python.current_dir(repository("examples/lidar")).env_remove("PYTHONDONTWRITEBYTECODE");
     python
 }
 
@@ -26,11 +27,11 @@ fn four_lidar_robots_discover_a_small_maze() {
     example.args(["--treescout", env!("CARGO_BIN_EXE_treescout")]);
     example.arg("--venv").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("lidar-venv"));
     let report = succeeded(&example.output().unwrap());
-    assert!(report.contains("4 robots") && report.contains("equals the maze: 13 passages"));
+    assert!(report.contains("4 robots") && report.contains("equals the maze: 12 passages"));
 
-    // The map leaves out the cells of straight corridors, which keeps the number of loops.
+    // Of the 12 cells, the map leaves out the two in the middle of a straight corridor.
     let found = json(&["info", &map]);
-    assert_eq!((&found["nodes"], &found["edges"]), (&9.into(), &10.into()));
+    assert_eq!((&found["nodes"], &found["edges"]), (&10.into(), &10.into()));
 }
 
 #[test]

@@ -27,7 +27,8 @@ def prepare(venv: Path) -> Path:
     if not installed.exists() or installed.read_text() != wanted.read_text():
         print(f"Installing ir-sim in {venv}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "-r", wanted], check=True)
+        options = ["--quiet", "--no-compile", "--disable-pip-version-check"]
+        subprocess.run([python, "-m", "pip", "install", *options, "-r", wanted], check=True)
         shutil.copyfile(wanted, installed)
     return python
 
