@@ -32,6 +32,8 @@ pub struct Connection {
     wait: Duration,
     /// When the present lack of a connection began, once an attempt has failed.
     outage: Option<Duration>,
+    /// Whether it has lasted long enough to be logged.
+    complained: bool,
     tasks: VecDeque<Task>,
 }
 
@@ -104,6 +106,7 @@ impl Connection {
             silent_beats: 0,
             wait: FIRST_WAIT,
             outage: None,
+            complained: false,
             tasks: VecDeque::new(),
         };
         connection.handle_timeout(now);
@@ -196,7 +199,7 @@ impl Connection {
                 self.phase = Phase::Joined;
                 self.beat = Duration::from_millis(beat_ms.max(1).into());
                 self.deadline = now + self.beat;
-                (self.wait, self.outage) = (FIRST_WAIT, None);
+                (self.wait, self.outage, self.complained) = (FIRST_WAIT, None, false);
                 self.report();
             }
             ToAgent::Resend(seq) if self.awaiting() == Some(seq) => self.report(),
@@ -230,10 +233,11 @@ impl Connection {
     }
 
     fn rest(&mut self, reason: String, now: Duration) {
-        if self.outage.is_none() {
+        let since = *self.outage.get_or_insert(now);
+        tracing::debug!("no connection: {reason}");
+        if now - since >= DEFAULT_BEAT && !std::mem::replace(&mut self.complained, true) {
             tracing::warn!("waiting for the coordinator: {reason}");
         }
-        let since = *self.outage.get_or_insert(now);
         if self.patience.is_some_and(|patience| now - since >= patience) {
             return self.end(Ending::Unreachable(reason));
         }

@@ -1,7 +1,10 @@
 //! The `treescout` command: arguments in, reports out.
 
 mod commands;
+mod interrupt;
+mod network;
 mod output;
+mod pause;
 mod progress;
 mod report;
 mod team;

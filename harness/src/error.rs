@@ -4,7 +4,8 @@ use std::io;
 use std::path::PathBuf;
 
 use treescout_agent::EnvironmentError;
-use treescout_coordinator::SetupError;
+use treescout_coordinator::{JournalError, SetupError};
+use treescout_protocol::link::LinkError;
 use treescout_sim_env::WorldError;
 
 /// Why an exploration could not start. Once it has started, its
@@ -32,6 +33,17 @@ pub enum RunError {
         /// What the operating system said.
         cause: io::Error,
     },
+    /// The journal cannot be used, and has been left as it was.
+    #[error("cannot use the journal {}: {cause}", path.display())]
+    Journal {
+        /// Its file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: JournalError,
+    },
+    /// The network could not be set up.
+    #[error(transparent)]
+    Link(#[from] LinkError),
     /// The operating system refused the threads, sockets or processes that the runtime needs.
     #[error("cannot start the runtime: {0}")]
     Runtime(io::Error),

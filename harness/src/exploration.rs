@@ -1,12 +1,17 @@
 //! The settings of one exploration, and running it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
+use treescout_agent::EnvironmentError;
 use treescout_coordinator::{Dispatcher, Mission, Observer, PolicySpec, Setup};
+use treescout_sim_env::Walker;
 
-use crate::runtime::{Progress, Team};
+use crate::runtime::{Keeper, Progress, Team, identity};
 use crate::trace::{Header, Writer};
-use crate::{Outcome, RunError, Runtime, ScheduleSpec, Source};
+use crate::{Fleet, Outcome, RunError, Runtime, ScheduleSpec, Source};
 
 /// One team sent through one world.
 ///
@@ -32,6 +37,10 @@ pub struct Exploration {
     observers: Vec<Box<dyn Observer>>,
     progress: Progress,
     names: bool,
+    fleet: Option<Fleet>,
+    journal: Option<PathBuf>,
+    timeout: Option<Duration>,
+    interrupt: Option<Arc<AtomicBool>>,
 }
 
 impl Exploration {
@@ -48,7 +57,18 @@ impl Exploration {
             observers: Vec::new(),
             progress: Progress::default(),
             names: true,
+            fleet: None,
+            journal: None,
+            timeout: None,
+            interrupt: None,
         }
+    }
+
+    /// A coordinator for agents that are started elsewhere, each by [`treescout_agent::join`]. It
+    /// is given no world and has no use for a runtime. Its robots move freely.
+    pub fn fleet(fleet: Fleet) -> Self {
+        let unknown = Source::from_fn(|_| Err::<Walker, _>(EnvironmentError::new("no world")));
+        Self { fleet: Some(fleet), ..Self::new(unknown).schedule(ScheduleSpec::free()) }
     }
 
     /// Sets the size of the team, k.
@@ -93,6 +113,25 @@ impl Exploration {
         self
     }
 
+    /// Keeps a [journal](treescout_coordinator::Journal) in this file, and resumes it if it exists.
+    /// Observers and the trace then get the whole mission, from its first move.
+    pub fn journal(mut self, path: impl Into<PathBuf>) -> Self {
+        self.journal = Some(path.into());
+        self
+    }
+
+    /// Ends the exploration as incomplete once it has run for this long.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Ends the exploration as incomplete soon after `flag` is set.
+    pub fn interrupt_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = Some(flag);
+        self
+    }
+
     /// Tells `observer` of every event.
     pub fn observe(mut self, observer: impl Observer + 'static) -> Self {
         self.observers.push(Box::new(observer));
@@ -120,16 +159,40 @@ impl Exploration {
         let is_free = schedule.is_none();
         // Only a schedule that may leave a robot behind puts a place's name in the summary.
         let everyone_returns = schedule.as_ref().is_none_or(|schedule| schedule.is_synchronous());
+        let mut keeper = Keeper::default();
+        keeper.limits.deadline = self.timeout.and_then(|time| Instant::now().checked_add(time));
+        keeper.limits.interrupt = self.interrupt.take();
+        if let Some(path) = &self.journal {
+            keeper.open(path, &self.settings())?;
+        }
         if let Some(path) = &self.trace {
             let header = Header::new(&mission, &self.schedule).in_world(&self.source, self.seed);
             self.observers.push(Box::new(Writer::create(path, &header)?));
         }
-        let names = self.names || !self.observers.is_empty() || !everyone_returns;
+        let names = self.names
+            || !self.observers.is_empty()
+            || !everyone_returns
+            || self.journal.is_some()
+            || self.timeout.is_some();
 
         let mut dispatcher = Dispatcher::new(mission, schedule);
         self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
-        let team = Team { source: &self.source, names, is_free, progress: self.progress };
-        let ending = self.runtime.drive(&mut dispatcher, team)?;
+        let team = Team { source: &self.source, names, is_free, progress: self.progress, keeper };
+        let (dispatcher, ending) = match &self.fleet {
+            Some(fleet) => fleet.drive(dispatcher, team)?,
+            None => self.runtime.drive(dispatcher, team)?,
+        };
         Ok(Outcome::conclude(dispatcher, ending, self.source.world().map(|world| &**world)))
+    }
+
+    /// What a journal must agree with to be resumed.
+    fn settings(&self) -> [(&'static str, String); 5] {
+        [
+            ("robots", self.setup.robots.to_string()),
+            ("policy", self.policy.to_string()),
+            ("schedule", self.schedule.to_string()),
+            ("seed", self.seed.to_string()),
+            ("world", identity(&self.source)),
+        ]
     }
 }

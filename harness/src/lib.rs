@@ -15,7 +15,7 @@ pub mod trace;
 pub use error::RunError;
 pub use exploration::Exploration;
 pub use outcome::Outcome;
-pub use runtime::Runtime;
+pub use runtime::{Fleet, Runtime, run_briefed};
 pub use schedules::{ScheduleSpec, Script};
 pub use source::Source;
 pub use sweep::{Sweep, SweepRow};

@@ -5,11 +5,13 @@ use std::path::Path;
 use std::str::FromStr;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::quoted;
 use crate::{Flaw, WorldError};
 
 /// Settings for [`World::open`](crate::World::open).
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WorldOptions {
     /// Seeds a generator that has no `seed=` of its own.
@@ -31,7 +33,7 @@ pub struct WorldOptions {
 }
 
 /// A file format for worlds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Format {
     /// One edge a row, such as CSV.

@@ -2,6 +2,8 @@
 
 mod adapter_check;
 mod compare;
+mod agent;
+mod coordinator;
 mod info;
 mod run;
 
@@ -15,6 +17,10 @@ pub(crate) enum Command {
     AdapterCheck(adapter_check::Args),
     /// Compare policies over worlds, team sizes, schedules and seeds
     Compare(compare::Args),
+    /// Lead a fleet of agents that connect over the network
+    Coordinator(Box<coordinator::Args>),
+    /// Take part in a fleet as one robot
+    Agent(Box<agent::Args>),
 }
 
 /// How a command that had good input came out. Bad input is an error instead.
@@ -37,6 +43,8 @@ impl Command {
             Self::AdapterCheck(args) => adapter_check::execute(&args),
             Self::Compare(args) => compare::execute(&args),
             Self::Info(args) => info::execute(&args),
+            Self::Coordinator(args) => coordinator::execute(*args),
+            Self::Agent(args) => agent::execute(*args),
         }
     }
 }

@@ -3,6 +3,7 @@
 use treescout::{Exploration, Runtime, ScheduleSpec};
 
 use super::Verdict;
+use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
 use crate::team::TeamArgs;
@@ -17,12 +18,14 @@ pub(crate) struct Args {
     team: TeamArgs,
     #[arg(long, default_value_t, help = schedule_help())]
     schedule: ScheduleSpec,
-    /// How the agents are run: direct or tasks
+    /// How the agents are run: direct, tasks or processes
     #[arg(long, default_value_t)]
     runtime: Runtime,
     /// Check the policy's invariants at every move
     #[arg(long)]
     audit: bool,
+    #[command(flatten)]
+    pause: PauseArgs,
     #[command(flatten)]
     report: ReportArgs,
     #[command(flatten)]
@@ -30,11 +33,12 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
-    if let Some(script) = args.schedule.file() {
-        // No output may overwrite this input either.
-        args.report.prepare(script)?;
-    }
-    let report = args.report.prepare(args.world.path())?;
+    let files = [Some(args.world.path()), args.schedule.file(), args.pause.journal()];
+    let report = args.report.prepare(files.into_iter().flatten())?;
+    let runtime = match args.runtime {
+        Runtime::Processes(_) => Runtime::Processes(std::env::current_exe()?),
+        runtime => runtime,
+    };
     let source = args.world.open()?;
     args.team.advise();
 
@@ -43,7 +47,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         .robots(args.team.robots)
         .policy(args.team.policy)
         .schedule(args.schedule)
-        .runtime(args.runtime)
+        .runtime(runtime)
         .seed(args.world.seed)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
@@ -53,7 +57,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     if !report.needs_names() {
         exploration = exploration.without_names();
     }
-    report.deliver(&exploration.run()?)
+    report.deliver(&args.pause.run(exploration)?)
 }
 
 fn schedule_help() -> String {

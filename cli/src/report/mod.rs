@@ -31,10 +31,13 @@ pub(crate) struct Report {
 }
 
 impl ReportArgs {
-    /// Finds any fault in the outputs before the mission starts. None may overwrite `input`.
-    pub(crate) fn prepare(&self, input: &Path) -> anyhow::Result<Report> {
+    /// Finds any fault in the outputs before the mission starts. None may overwrite one of `others`.
+    pub(crate) fn prepare<'a>(
+        &'a self,
+        others: impl IntoIterator<Item = &'a Path>,
+    ) -> anyhow::Result<Report> {
         let outputs = [&self.trace, &self.map_out].into_iter().filter_map(Option::as_deref);
-        output::require_distinct(outputs.chain([input]))?;
+        output::require_distinct(outputs.chain(others))?;
         let map = self.map_out.as_deref().map(WorldFile::prepare).transpose()?;
         Ok(Report { map, json: self.json })
     }

@@ -1,7 +1,7 @@
 //! The dispatcher's inputs as a list, from which its whole state can be rebuilt.
 
 use serde::{Deserialize, Serialize};
-use treescout_protocol::{ExitId, Report, RobotId};
+use treescout_protocol::{ExitId, Name, Report, RobotId};
 
 use super::Dispatcher;
 use crate::Fault;
@@ -21,7 +21,7 @@ pub enum Entry {
     /// A robot connected.
     Join(RobotId),
     /// A robot was lost, for this reason.
-    Loss(RobotId, String),
+    Loss(RobotId, Name),
 }
 
 impl Dispatcher {

@@ -4,7 +4,7 @@ mod entries;
 mod results;
 mod turns;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use treescout_protocol::{Command, Life, Order, Report, RobotId, Sighting};
 
@@ -26,6 +26,8 @@ pub struct Dispatcher {
     mission: Mission,
     pacing: Pacing,
     presence: Vec<Presence>,
+    /// The lives that have been replaced.
+    retired: BTreeSet<(RobotId, u64)>,
     orders: VecDeque<Order>,
     rejections: VecDeque<Rejected>,
     observers: Vec<Box<dyn Observer>>,
@@ -78,6 +80,7 @@ impl Dispatcher {
             presence: vec![Presence::NeverJoined; mission.robots().len()],
             mission,
             pacing,
+            retired: BTreeSet::new(),
             orders: VecDeque::new(),
             rejections: VecDeque::new(),
             observers: Vec::new(),
@@ -105,6 +108,11 @@ impl Dispatcher {
     #[inline]
     pub fn is_connected(&self, robot: RobotId) -> bool {
         matches!(self.presence.get(robot.index()), Some(Presence::Connected))
+    }
+
+    /// Whether `life` once spoke for `robot` and has been replaced.
+    pub(crate) fn is_retired(&self, robot: RobotId, life: Life) -> bool {
+        self.retired.contains(&(robot, life.0))
     }
 
     /// Takes in a report, which also shows that its robot is connected. A repeat gets the same
@@ -156,8 +164,12 @@ impl Dispatcher {
         let robot = report.robot;
         let (exit, was_finished) =
             (self.mission.exit_under_way(robot), self.mission.is_finished(robot));
+        let replaced = if report.seq == 0 { self.mission.life(robot) } else { None };
         match self.mission.handle_report(report) {
             Ok(Receipt::Accepted) => {
+                if let Some(life) = replaced {
+                    self.retired.insert((robot, life.0));
+                }
                 if was_finished {
                     self.finished -= 1;
                     self.active += usize::from(self.is_connected(robot));
@@ -221,7 +233,10 @@ impl Dispatcher {
         }
         self.active -= usize::from(self.is_connected(robot));
         self.presence[robot.index()] = Presence::Lost(reason.into());
-        self.record(|| Entry::Loss(robot, reason.to_owned()));
+        if let Pacing::Scheduled(turns) = &mut self.pacing {
+            turns.discard(robot);
+        }
+        self.record(|| Entry::Loss(robot, reason.into()));
         self.mission.emit(Event::Lost(robot));
         self.notify();
     }

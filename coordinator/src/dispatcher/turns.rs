@@ -67,6 +67,12 @@ impl Turns {
         self.seats[report.robot.index()].early = Some(Box::new(report.clone()));
     }
 
+    /// Drops what is held for a lost robot, which would bring it back to life. If the robot does
+    /// come back, it repeats its report.
+    pub(super) fn discard(&mut self, robot: RobotId) {
+        self.seats[robot.index()].early = None;
+    }
+
     /// Notes that a report of `robot` has taken effect.
     #[inline]
     pub(super) fn settle(&mut self, robot: RobotId, blocked: bool, mission: &Mission) {

@@ -181,7 +181,7 @@ impl Mission {
     }
 
     /// The life of `robot` that the mission is following.
-    pub(crate) fn life(&self, robot: RobotId) -> Option<Life> {
+    pub fn life(&self, robot: RobotId) -> Option<Life> {
         self.place(robot).map(|_| self.robots[robot.index()].life)
     }
 

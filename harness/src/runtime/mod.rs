@@ -1,14 +1,21 @@
 //! The ways to run a team of agents around one dispatcher.
 
 mod direct;
+mod keeper;
+mod network;
+mod processes;
 mod tasks;
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
-use treescout_agent::Environment;
+pub(crate) use keeper::{Keeper, identity};
+pub use network::Fleet;
+pub use processes::run_briefed;
+use treescout_agent::{Agent, Bookmark, Environment, EnvironmentError};
 use treescout_coordinator::{Dispatcher, Ending, Mission, Status};
-use treescout_protocol::RobotId;
+use treescout_protocol::{Life, RobotId};
 use treescout_sim_env::Walker;
 
 use crate::{RunError, Source};
@@ -22,19 +29,36 @@ pub enum Runtime {
     /// A tokio task for each robot, over channels.
     #[default]
     Tasks,
+    /// A process for each robot, over TCP on loopback. Each runs this `treescout` binary, of the
+    /// same version as the library, and opens the world for itself: see [`Source::open`].
+    ///
+    /// The name `processes` parses to the `treescout` that is on the `PATH`.
+    Processes(PathBuf),
 }
 
 impl Runtime {
     /// Runs the team until `dispatcher` is over or nothing more can happen.
     pub(crate) fn drive(
         &self,
-        dispatcher: &mut Dispatcher,
-        team: Team<'_>,
-    ) -> Result<Ending, RunError> {
-        match self {
-            Self::Direct => direct::drive(dispatcher, team),
-            Self::Tasks => tasks::drive(dispatcher, team),
+        mut dispatcher: Dispatcher,
+        mut team: Team<'_>,
+    ) -> Result<(Dispatcher, Ending), RunError> {
+        let drive = match self {
+            Self::Direct => direct::drive,
+            Self::Tasks => tasks::drive,
+            Self::Processes(program) => {
+                return block_on(false, processes::coordinate(program, dispatcher, team));
+            }
+        };
+        let bookmarks = team.keeper.recover(&mut dispatcher)?;
+        let ending = match dispatcher.status() {
+            Status::Over(ending) => ending,
+            _ => drive(&mut dispatcher, &mut team, bookmarks)?,
+        };
+        if let Some(journal) = team.keeper.take_journal() {
+            journal.close(&mut dispatcher);
         }
+        Ok((dispatcher, ending))
     }
 }
 
@@ -45,8 +69,9 @@ impl FromStr for Runtime {
         match name.trim() {
             "direct" => Ok(Self::Direct),
             "tasks" => Ok(Self::Tasks),
+            "processes" => Ok(Self::Processes("treescout".into())),
             _ => Err(RunError::Setting(format!(
-                "unknown runtime {name:?}; the runtimes are direct, tasks"
+                "unknown runtime {name:?}; the runtimes are direct, tasks, processes"
             ))),
         }
     }
@@ -57,6 +82,7 @@ impl fmt::Display for Runtime {
         f.pad(match self {
             Self::Direct => "direct",
             Self::Tasks => "tasks",
+            Self::Processes(_) => "processes",
         })
     }
 }
@@ -69,6 +95,7 @@ pub(crate) struct Team<'a> {
     /// Whether they move without a schedule.
     pub(crate) is_free: bool,
     pub(crate) progress: Progress,
+    pub(crate) keeper: Keeper,
 }
 
 impl Team<'_> {
@@ -90,6 +117,24 @@ impl Team<'_> {
             }
         };
         robots.map(environment).collect()
+    }
+
+    /// Shows progress, brings the journal up to date, and says whether the run must end here.
+    fn attend(&mut self, dispatcher: &mut Dispatcher) -> Option<Ending> {
+        self.progress.show(dispatcher);
+        self.keeper.checkpoint(dispatcher)
+    }
+}
+
+/// The agent of `robot`, which carries on from its bookmark if the run is a resumed one.
+async fn wake(
+    robot: RobotId,
+    bookmark: Option<Bookmark>,
+    environment: &mut dyn Environment,
+) -> Result<Agent, EnvironmentError> {
+    match bookmark {
+        Some(bookmark) => bookmark.resume(environment).await,
+        None => Ok(Agent::new(robot, Life(0), environment.look().await?)),
     }
 }
 

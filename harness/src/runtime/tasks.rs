@@ -5,11 +5,12 @@ use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use tracing::Instrument;
-use treescout_agent::{Agent, Environment, EnvironmentError};
+use treescout_agent::{Bookmark, Environment, EnvironmentError};
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{Life, Order, Report, RobotId};
+use treescout_protocol::{Order, Report, RobotId};
 
-use super::{Team, block_on, ending};
+use super::keeper::TICK;
+use super::{Team, block_on, ending, wake};
 use crate::RunError;
 
 /// How long the robots get to close their environments once the mission is over.
@@ -20,35 +21,57 @@ const CLOSING_TIME: Duration = Duration::from_secs(5);
 enum News {
     Report(Report),
     Failure(RobotId, String),
+    /// Not from a robot: it is time to look at the journal and the limits.
+    Tick,
 }
 
-pub(super) fn drive(dispatcher: &mut Dispatcher, team: Team<'_>) -> Result<Ending, RunError> {
+pub(super) fn drive(
+    dispatcher: &mut Dispatcher,
+    team: &mut Team<'_>,
+    bookmarks: Vec<Option<Bookmark>>,
+) -> Result<Ending, RunError> {
     // A schedule lets one turn's robots move at a time, which a second thread only slows down.
-    block_on(team.is_free, coordinate(dispatcher, team))
+    block_on(team.is_free, coordinate(dispatcher, team, bookmarks))
 }
 
-async fn coordinate(dispatcher: &mut Dispatcher, mut team: Team<'_>) -> Result<Ending, RunError> {
+async fn coordinate(
+    dispatcher: &mut Dispatcher,
+    team: &mut Team<'_>,
+    bookmarks: Vec<Option<Bookmark>>,
+) -> Result<Ending, RunError> {
     let (news, mut inbox) = unbounded_channel();
     let mut tasks = JoinSet::new();
     let mut robots = Vec::new();
-    for (robot, environment) in (0..).map(RobotId).zip(team.enlist(dispatcher)?) {
+    for ((robot, bookmark), environment) in
+        (0..).map(RobotId).zip(bookmarks).zip(team.enlist(dispatcher)?)
+    {
         let (sender, orders) = unbounded_channel();
         let span = tracing::info_span!("robot", id = robot.0);
-        tasks.spawn(serve(robot, environment, orders, news.clone()).instrument(span));
+        tasks.spawn(serve(robot, bookmark, environment, orders, news.clone()).instrument(span));
         robots.push(Some(sender));
     }
-    drop(news);
+    // It ends with the tokio runtime.
+    tokio::spawn(async move {
+        while news.send(News::Tick).is_ok() {
+            tokio::time::sleep(TICK).await;
+        }
+    });
+    // Simulated robots end with this process, so their orders need not wait for the disk.
+    let is_real = team.source.world().is_none();
 
     let mut batch = Vec::new();
     let ending = loop {
-        if inbox.recv_many(&mut batch, robots.len()).await == 0 {
-            break Ending::RobotsLost;
-        }
+        inbox.recv_many(&mut batch, robots.len()).await;
+        let mut is_due = is_real;
         for news in batch.drain(..) {
             match news {
                 News::Report(report) => dispatcher.handle_report(&report),
                 News::Failure(robot, reason) => dispatcher.handle_loss(robot, &reason),
+                News::Tick => is_due = true,
             }
+        }
+        if is_due && let Some(ending) = team.attend(dispatcher) {
+            break ending;
         }
         while let Some(rejected) = dispatcher.poll_rejection() {
             robots[rejected.robot.index()] = None;
@@ -59,7 +82,6 @@ async fn coordinate(dispatcher: &mut Dispatcher, mut team: Team<'_>) -> Result<E
                 let _ = robot.send(order);
             }
         }
-        team.progress.show(dispatcher);
         if let Some(ending) = ending(dispatcher) {
             break ending;
         }
@@ -76,13 +98,14 @@ async fn coordinate(dispatcher: &mut Dispatcher, mut team: Team<'_>) -> Result<E
 /// One robot's task.
 async fn serve(
     robot: RobotId,
+    bookmark: Option<Bookmark>,
     mut environment: Box<dyn Environment>,
     mut orders: UnboundedReceiver<Order>,
     news: UnboundedSender<News>,
 ) {
     let line = Line { robot, news };
     let work = async {
-        let mut agent = Agent::new(robot, Life(0), environment.look().await?);
+        let mut agent = wake(robot, bookmark, &mut *environment).await?;
         line.send(News::Report(agent.report().clone()));
         while !agent.is_finished()
             && let Some(order) = orders.recv().await

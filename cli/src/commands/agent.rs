@@ -1,0 +1,70 @@
+//! `treescout agent`.
+
+use std::time::Duration;
+
+use treescout::agent::{JoinOptions, join};
+use treescout::harness::run_briefed;
+use treescout::protocol::RobotId;
+use treescout::protocol::link::Address;
+
+use super::Verdict;
+use crate::interrupt::Signals;
+use crate::network::NetworkArgs;
+use crate::output;
+use crate::pause::seconds;
+use crate::world::WorldArgs;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  treescout agent gen:maze,n=2000 --connect 127.0.0.1:7600 --robot 0 --pace 20
+  treescout agent 'exec:python3 robot.py' --connect base.local:7600 --robot 3 --token-file token
+
+The coordinator may start later, and may go away and come back. The exit status is 0 once
+everything is explored, and 1 if this robot failed, was refused or was interrupted.")]
+pub(crate) struct Args {
+    /// The coordinator's address: HOST:PORT, or zenoh:tcp/HOST:PORT
+    #[arg(long, value_name = "ADDR")]
+    connect: Address,
+    /// This robot's number, from 0
+    #[arg(long, value_name = "I")]
+    robot: u32,
+    /// Pause this long before each move
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 0)]
+    pace: u32,
+    /// Give up once the coordinator has been out of reach for this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Be a child of `run --runtime processes`
+    #[arg(long, hide = true)]
+    briefed: bool,
+    #[command(flatten)]
+    world: WorldArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
+}
+
+pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
+    let robot = RobotId(args.robot);
+    if args.briefed {
+        return Ok(Verdict::passed_if(run_briefed(&args.world.world, &args.connect, robot)?));
+    }
+    let mut link = args.network.complete(args.connect, false)?.link()?;
+    let mut options = JoinOptions::new(robot);
+    options.token = args.network.token()?;
+    options.pace = Duration::from_millis(args.pace.into());
+    options.patience = args.timeout;
+    let source = args.world.open()?;
+
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(async {
+        let mut signals = Signals::new()?;
+        let mut environment = source.environment(robot)?;
+        anyhow::Ok(join(&mut *environment, &mut *link, options, signals.next()).await)
+    })?;
+    // A name look-up that is still under way must not hold up the exit.
+    runtime.shutdown_background();
+    if let Err(error) = &result {
+        output::tell(format_args!("error: robot {robot}: {error}"));
+    }
+    Ok(Verdict::passed_if(result.is_ok()))
+}

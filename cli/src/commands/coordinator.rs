@@ -1,0 +1,78 @@
+//! `treescout coordinator`.
+
+use std::time::Duration;
+
+use anyhow::bail;
+use treescout::harness::Fleet;
+use treescout::protocol::link::{Address, LinkError};
+use treescout::{Exploration, RunError};
+
+use super::Verdict;
+use crate::network::NetworkArgs;
+use crate::output::{self, counted};
+use crate::pause::{PauseArgs, seconds};
+use crate::progress::Progress;
+use crate::report::ReportArgs;
+use crate::team::TeamArgs;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  treescout coordinator --listen 127.0.0.1:7600 -k 2 --journal mission.journal &
+  treescout agent gen:maze,n=2000 --connect 127.0.0.1:7600 --robot 0 &
+  treescout agent gen:maze,n=2000 --connect 127.0.0.1:7600 --robot 1
+
+Listening beyond loopback needs a shared token. Plain TCP is not encrypted.")]
+pub(crate) struct Args {
+    /// Where to wait for agents: HOST:PORT, or zenoh:tcp/HOST:PORT. Port 0 picks a free one
+    #[arg(long, value_name = "ADDR")]
+    listen: Address,
+    #[command(flatten)]
+    team: TeamArgs,
+    /// Count a robot as lost once it has been silent for this long [default: 4]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    lost_after: Option<Duration>,
+    /// Check the policy's invariants at every move
+    #[arg(long)]
+    audit: bool,
+    #[command(flatten)]
+    pause: PauseArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
+    /// Join the Zenoh router that already runs at ADDR, instead of being the router
+    #[arg(long, help_heading = "Network")]
+    zenoh_router: bool,
+}
+
+pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
+    let report = args.report.prepare(args.network.files().chain(args.pause.journal()))?;
+    let robots = counted(args.team.robots.into(), "robot");
+    let mut fleet = Fleet::new(args.network.complete(args.listen, args.zenoh_router)?)
+        .on_listening(move |address| output::tell(format!("listening on {address} for {robots}")));
+    if let Some(token) = args.network.token()? {
+        fleet = fleet.token(token);
+    }
+    if let Some(silence) = args.lost_after {
+        fleet = fleet.lost_after(silence);
+    }
+    args.team.advise();
+
+    let mut progress = Progress::new(None);
+    let mut exploration = Exploration::fleet(fleet)
+        .robots(args.team.robots)
+        .policy(args.team.policy)
+        .audit(args.audit)
+        .on_progress(move |mission| progress.show(mission));
+    if let Some(path) = &args.report.trace {
+        exploration = exploration.trace(path);
+    }
+    match args.pause.run(exploration) {
+        Err(error)
+            if matches!(error.downcast_ref(), Some(RunError::Link(LinkError::TokenNeeded(_)))) =>
+        {
+            bail!("{error}: give every end the same --token-file, or set TREESCOUT_TOKEN")
+        }
+        outcome => report.deliver(&outcome?),
+    }
+}

@@ -1,0 +1,172 @@
+//! The runtime with a process for each robot, over TCP on loopback.
+//!
+//! A child reads a [`Briefing`] from its standard input, and ends when that pipe closes. The
+//! operating system closes it however the parent ends, so no child is ever left behind.
+
+use std::io::{self, BufRead, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use treescout_agent::{Bookmark, JoinError, JoinOptions};
+use treescout_coordinator::{Dispatcher, Ending, Session, SessionOptions, Status};
+use treescout_protocol::link::Address;
+use treescout_protocol::{RobotId, Token};
+use treescout_sim_env::WorldOptions;
+
+use super::keeper::identity;
+use super::{Team, block_on, network};
+use crate::{RunError, Source};
+
+/// The largest team.
+const MAX_PROCESSES: usize = 4096;
+
+/// How long a child has to close its environment once its standard input has closed. The parent
+/// waits twice as long before it kills.
+const CLOSING_TIME: Duration = Duration::from_secs(2);
+
+/// What a child is told beyond its command line, where other users could read it.
+#[derive(Serialize, Deserialize)]
+struct Briefing {
+    token: Token,
+    options: WorldOptions,
+    /// The [`identity`] of the world that the parent read.
+    world: String,
+    bookmark: Option<Bookmark>,
+}
+
+pub(super) async fn coordinate(
+    program: &Path,
+    mut dispatcher: Dispatcher,
+    mut team: Team<'_>,
+) -> Result<(Dispatcher, Ending), RunError> {
+    let robots = dispatcher.mission().robots();
+    let (spec, options) = reopenable(team.source, robots.len())?;
+    let bookmarks = team.keeper.recover(&mut dispatcher)?;
+    if let Status::Over(ending) = dispatcher.status() {
+        return Ok((dispatcher, ending));
+    }
+    let token = Token::random().map_err(RunError::Runtime)?;
+    let mut hub = Address::Tcp("127.0.0.1:0".into()).listen(Some(&token))?;
+    let mut children = Children(Vec::new());
+    let mut briefing =
+        Briefing { token, options: options.clone(), world: identity(team.source), bookmark: None };
+    let cannot_start = |cause: io::Error| {
+        RunError::Runtime(io::Error::new(cause.kind(), format!("{}: {cause}", program.display())))
+    };
+    // Holding a file for each socket to come finds a low `ulimit -n` now, and not as a hang later.
+    let mut reserved = Vec::new();
+    for (robot, bookmark) in robots.zip(bookmarks) {
+        briefing.bookmark = bookmark;
+        let child = spawn(program, spec, hub.address(), robot, &briefing).map_err(cannot_start)?;
+        children.0.push(Some(child));
+        reserved.extend(io::pipe().map(|(reader, _)| reader));
+    }
+    drop(reserved);
+
+    let mut options = SessionOptions::default();
+    (options.token, options.supervised) = (Some(briefing.token), true);
+    let supervise = |session: &mut Session| children.report_exits(session);
+    Ok(network::host(dispatcher, &mut *hub, options, &mut team, supervise).await)
+}
+
+/// How a child can open `source` for itself.
+fn reopenable(source: &Source, robots: usize) -> Result<(&str, &WorldOptions), RunError> {
+    let refuse = |why: &str| Err(RunError::Setting(format!("the runtime `processes` {why}")));
+    let Some((spec, options)) = source.origin() else {
+        return refuse("needs a world that each process can open by name, from `Source::open`");
+    };
+    let path = Path::new(spec);
+    let is_private =
+        ["/dev/stdin", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own));
+    if is_private || path.metadata().is_ok_and(|found| !found.is_file()) {
+        refuse("cannot read its world from a pipe, since each process reads it again")
+    } else if robots > MAX_PROCESSES {
+        refuse(&format!("runs at most {MAX_PROCESSES} robots"))
+    } else {
+        Ok((spec, options))
+    }
+}
+
+fn spawn(
+    program: &Path,
+    world: &str,
+    address: &Address,
+    robot: RobotId,
+    briefing: &Briefing,
+) -> io::Result<Child> {
+    let line = serde_json::to_string(briefing)? + "\n";
+    let mut command = Command::new(program);
+    command.args(["agent", "--briefed", "--connect", &address.to_string()]);
+    command.args(["--robot", &robot.to_string(), "--", world]);
+    // Ctrl-C at the terminal must reach the parent alone, or a pause would count as lost robots.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+    // A child that has died already is found out like any other.
+    child.stdin.as_mut().map(|pipe| pipe.write_all(line.as_bytes()));
+    Ok(child)
+}
+
+/// The children that are still running, by robot. Dropping it ends them.
+struct Children(Vec<Option<Child>>);
+
+impl Children {
+    fn report_exits(&mut self, session: &mut Session) {
+        for (robot, slot) in (0..).map(RobotId).zip(&mut self.0) {
+            if let Some(Ok(Some(status))) = slot.as_mut().map(Child::try_wait) {
+                *slot = None;
+                session.handle_exit(robot, &format!("its process ended ({status})"));
+            }
+        }
+    }
+}
+
+impl Drop for Children {
+    fn drop(&mut self) {
+        self.0.iter_mut().flatten().for_each(|child| drop(child.stdin.take()));
+        let deadline = Instant::now() + 2 * CLOSING_TIME;
+        for child in self.0.iter_mut().flatten() {
+            while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            child.kill().and_then(|()| child.wait()).ok();
+        }
+    }
+}
+
+/// The whole life of a child of [`Runtime::Processes`](super::Runtime::Processes), for the binary
+/// to call on `agent --briefed`. It may end the process. Returns whether the robot's work is done;
+/// if not, the parent has been told why.
+#[doc(hidden)]
+pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<bool, RunError> {
+    let mut line = String::new();
+    io::stdin().lock().read_line(&mut line).map_err(RunError::Runtime)?;
+    let briefing: Briefing = serde_json::from_str(&line)
+        .map_err(|error| RunError::Setting(format!("no briefing on standard input: {error}")))?;
+    let (orphan, orphaned) = tokio::sync::oneshot::channel::<()>();
+    std::thread::spawn(move || {
+        io::copy(&mut io::stdin(), &mut io::sink()).ok();
+        drop(orphan);
+        std::thread::sleep(CLOSING_TIME);
+        std::process::exit(1);
+    });
+
+    let source = Source::open(world, &briefing.options)?;
+    if identity(&source) != briefing.world {
+        return Err(RunError::Setting(format!("{world} has changed since the run began")));
+    }
+    let mut options = JoinOptions::new(robot);
+    (options.token, options.bookmark) = (Some(briefing.token), briefing.bookmark);
+    let stop = async { drop(orphaned.await) };
+    block_on(false, async {
+        let mut environment = source.environment(robot)?;
+        match treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await {
+            Ok(()) => Ok(true),
+            Err(JoinError::Ended(_)) => Ok(false),
+            Err(JoinError::Environment(error)) => Err(error.into()),
+            Err(error) => Err(RunError::Runtime(io::Error::other(error))),
+        }
+    })
+}
