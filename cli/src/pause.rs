@@ -6,6 +6,7 @@ use std::time::Duration;
 use treescout::coordinator::Ending;
 use treescout::{Exploration, Outcome};
 
+use crate::world::seconds;
 use crate::{interrupt, output};
 
 #[derive(clap::Args)]
@@ -38,11 +39,4 @@ impl PauseArgs {
         }
         Ok(outcome)
     }
-}
-
-/// Reads a time such as `30`, `0.5` or `30s`.
-pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.trim().strip_suffix('s').unwrap_or(text.trim()).parse().ok();
-    let time = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
-    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0, such as 30 or 0.5")
 }

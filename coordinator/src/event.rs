@@ -38,6 +38,8 @@ pub enum Event {
     Lost(RobotId),
     /// A lost robot is connected again.
     Rejoined(RobotId),
+    /// A heartbeat has come from a robot. No journal or trace keeps these.
+    Heard(RobotId),
     /// A round of a synchronous schedule begins. Rounds are numbered from 1.
     Round(u64),
 }

@@ -11,8 +11,7 @@ use super::Verdict;
 use crate::interrupt::Signals;
 use crate::network::NetworkArgs;
 use crate::output;
-use crate::pause::seconds;
-use crate::world::WorldArgs;
+use crate::world::{WorldArgs, seconds};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -10,10 +10,11 @@ use treescout::{Exploration, RunError};
 use super::Verdict;
 use crate::network::NetworkArgs;
 use crate::output::{self, counted};
-use crate::pause::{PauseArgs, seconds};
+use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
 use crate::team::TeamArgs;
+use crate::world::seconds;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:

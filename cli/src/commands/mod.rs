@@ -1,8 +1,8 @@
 //! One module for each command.
 
 mod adapter_check;
-mod compare;
 mod agent;
+mod compare;
 mod coordinator;
 mod info;
 mod run;

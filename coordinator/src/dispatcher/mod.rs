@@ -144,6 +144,12 @@ impl Dispatcher {
         self.advance();
     }
 
+    /// Tells the observers that `robot` has been heard from. It changes nothing.
+    pub(crate) fn handle_heartbeat(&mut self, robot: RobotId) {
+        self.mission.emit(Event::Heard(robot));
+        self.notify();
+    }
+
     /// The next order to deliver.
     #[inline]
     pub fn poll_order(&mut self) -> Option<Order> {

@@ -260,11 +260,14 @@ impl Session {
                 guest.reported = guest.reported.max(Some(report.seq));
                 self.dispatcher.handle_report(&report);
             }
-            ToCoordinator::Heartbeat { awaiting: Some(seq) } => match guest.order {
-                Some(order) if order.seq == seq => self.send(connection, ToAgent::Order(order)),
-                _ if guest.reported < Some(seq) => self.send(connection, ToAgent::Resend(seq)),
-                _ => {}
-            },
+            ToCoordinator::Heartbeat { awaiting } => {
+                self.dispatcher.handle_heartbeat(guest.robot);
+                if let Some(order) = guest.order.filter(|order| Some(order.seq) == awaiting) {
+                    self.send(connection, ToAgent::Order(order));
+                } else if let Some(seq) = awaiting.filter(|_| guest.reported < awaiting) {
+                    self.send(connection, ToAgent::Resend(seq));
+                }
+            }
             _ => {}
         }
     }

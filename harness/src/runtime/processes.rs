@@ -5,7 +5,7 @@
 
 use std::io::{self, BufRead, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -22,9 +22,11 @@ use crate::{RunError, Source};
 /// The largest team.
 const MAX_PROCESSES: usize = 4096;
 
-/// How long a child has to close its environment once its standard input has closed. The parent
-/// waits twice as long before it kills.
-const CLOSING_TIME: Duration = Duration::from_secs(2);
+/// How long a child has to close its environment once its standard input has closed.
+const CLOSING_TIME: Duration = Duration::from_secs(5);
+
+/// The exit status of a child that could not open its world or start its adapter.
+const CANNOT_START: i32 = 2;
 
 /// What a child is told beyond its command line, where other users could read it.
 #[derive(Serialize, Deserialize)]
@@ -67,8 +69,18 @@ pub(super) async fn coordinate(
 
     let mut options = SessionOptions::default();
     (options.token, options.supervised) = (Some(briefing.token), true);
-    let supervise = |session: &mut Session| children.report_exits(session);
-    Ok(network::host(dispatcher, &mut *hub, options, &mut team, supervise).await)
+    let mut false_starts = 0;
+    let supervise = |session: &mut Session| {
+        for (robot, status) in children.reap() {
+            false_starts += usize::from(status.code() == Some(CANNOT_START));
+            session.handle_exit(robot, &format!("its process ended ({status})"));
+        }
+    };
+    let result = network::host(dispatcher, &mut *hub, options, &mut team, supervise).await;
+    if false_starts == children.0.len() {
+        return Err(RunError::Runtime(io::Error::other("no robot's process could start")));
+    }
+    Ok(result)
 }
 
 /// How a child can open `source` for itself.
@@ -113,20 +125,20 @@ fn spawn(
 struct Children(Vec<Option<Child>>);
 
 impl Children {
-    fn report_exits(&mut self, session: &mut Session) {
-        for (robot, slot) in (0..).map(RobotId).zip(&mut self.0) {
-            if let Some(Ok(Some(status))) = slot.as_mut().map(Child::try_wait) {
-                *slot = None;
-                session.handle_exit(robot, &format!("its process ended ({status})"));
-            }
-        }
+    /// The children that have ended since the last call.
+    fn reap(&mut self) -> impl Iterator<Item = (RobotId, ExitStatus)> {
+        (0..).map(RobotId).zip(&mut self.0).filter_map(|(robot, slot)| {
+            let status = slot.as_mut()?.try_wait().ok()??;
+            *slot = None;
+            Some((robot, status))
+        })
     }
 }
 
 impl Drop for Children {
     fn drop(&mut self) {
         self.0.iter_mut().flatten().for_each(|child| drop(child.stdin.take()));
-        let deadline = Instant::now() + 2 * CLOSING_TIME;
+        let deadline = Instant::now() + CLOSING_TIME;
         for child in self.0.iter_mut().flatten() {
             while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
                 std::thread::sleep(Duration::from_millis(1));
@@ -137,8 +149,7 @@ impl Drop for Children {
 }
 
 /// The whole life of a child of [`Runtime::Processes`](super::Runtime::Processes), for the binary
-/// to call on `agent --briefed`. It may end the process. Returns whether the robot's work is done;
-/// if not, the parent has been told why.
+/// to call on `agent --briefed`. It may end the process. Returns whether the robot's work is done.
 #[doc(hidden)]
 pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<bool, RunError> {
     let mut line = String::new();
@@ -165,8 +176,10 @@ pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<boo
         match treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await {
             Ok(()) => Ok(true),
             Err(JoinError::Ended(_)) => Ok(false),
-            Err(JoinError::Environment(error)) => Err(error.into()),
-            Err(error) => Err(RunError::Runtime(io::Error::other(error))),
+            Err(error) => {
+                tracing::warn!("robot {robot} has failed: {error}");
+                Ok(false)
+            }
         }
     })
 }
