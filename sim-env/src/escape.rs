@@ -25,7 +25,7 @@ fn hazards(name: &str, format: Format) -> impl Iterator<Item = (char, bool)> {
             Format::Dot => c == '\\',
             _ => false,
         };
-        (c, unprintable || special || outermost && c.is_whitespace())
+        (c, unprintable || special || outermost && (c.is_whitespace() || c == '\u{200b}'))
     })
 }
 

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Settings;
 use super::trees::sample;
 use crate::Flaw;
+use crate::error::counted;
 use crate::grid::Grid;
 
 /// A perfect maze dug depth-first through the first `n` cells of a rectangle, with `loops` more
@@ -30,10 +31,8 @@ pub(super) fn maze(settings: &Settings, random: &mut ChaCha8Rng) -> Result<Grid,
     if loops > 0 {
         let walls: Vec<_> = sides.filter(|&(a, b)| grid.has_wall(a, b)).collect();
         if loops as usize > walls.len() {
-            return Err(Flaw::new(format!(
-                "a maze of this size has at most {} loops",
-                walls.len()
-            )));
+            let loops = counted(walls.len(), "loop");
+            return Err(Flaw::new(format!("a maze of this size has room for {loops}")));
         }
         for wall in sample(loops, walls.len() as u32, random) {
             let (a, b) = walls[wall as usize];

@@ -110,7 +110,9 @@ fn lines_of_drawing<'a>(text: &str, drawing: &'a str, frame: Frame) -> Result<Ve
         .collect();
     while lines.pop_if(|line| !line.contains(is_vertical) && !is_posts(line)).is_some() {}
     if lines.len() < 3 || lines.len() % 2 == 0 {
-        let misplaced = lines.iter().skip(2).step_by(2).find(|line| line.starts_with(is_vertical));
+        let is_cells =
+            |line: &&&str| line.starts_with(is_vertical) && !line.contains(is_horizontal);
+        let misplaced = lines.iter().step_by(2).find(is_cells);
         return Err(match misplaced {
             Some(line) => Flaw::on(text, line, "expected a row of posts between two rows of cells"),
             None => Flaw::at(text, text.trim_end().len(), "the maze has no bottom wall"),

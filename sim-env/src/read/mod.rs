@@ -1,5 +1,6 @@
 //! Readers of world files. Each takes decoded text whose lines end in `\n`.
 
+mod blocks;
 mod dot;
 mod edge_list;
 mod graphml;
@@ -35,6 +36,7 @@ pub(crate) fn parse(
     path: &Path,
     options: &WorldOptions,
 ) -> Result<World, WorldError> {
+    let text = unfenced(text);
     if text.trim_start().is_empty() {
         return Err(Flaw::new("the file is empty").into());
     }
@@ -42,6 +44,9 @@ pub(crate) fn parse(
         Format::EdgeList => edge_list::read(text, options),
         Format::Newick => newick::read(text, options),
         Format::MovingAi => Ok(movingai::read(text)?.into_world(options.root.as_deref(), None)?),
+        Format::Micromouse if blocks::is_maze(text) => {
+            Ok(blocks::read(text, options.root.as_deref())?)
+        }
         Format::Micromouse => Ok(micromouse::read(text, options.root.as_deref())?),
         Format::Ros => ros::read(text, path, options),
         Format::GraphMl => graphml::read(text, options),
@@ -50,9 +55,17 @@ pub(crate) fn parse(
     }
 }
 
-/// The text after the mark, if a trimmed line is a comment or the fence of a pasted code block.
+/// The text without the fences of a pasted Markdown code block. Its lines keep their numbers.
+fn unfenced(text: &str) -> &str {
+    match text.strip_prefix("```").and_then(|_| text.find('\n')) {
+        Some(end) => text[end..].trim_end().trim_end_matches('`'),
+        None => text,
+    }
+}
+
+/// The text after the mark, if a trimmed line is a comment.
 fn comment(line: &str) -> Option<&str> {
-    ["#", "%", "//", "```"].iter().find_map(|mark| line.strip_prefix(mark))
+    ["#", "%", "//"].iter().find_map(|mark| line.strip_prefix(mark))
 }
 
 /// The lines that are neither blank nor comments, trimmed.

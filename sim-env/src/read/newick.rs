@@ -38,14 +38,37 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     builder.build_from(start, PlaceId(0))
 }
 
+pub(super) fn is_newick(text: &str) -> bool {
+    let is_one_statement =
+        text.trim().strip_suffix(';').is_some_and(|tree| !tree.contains([';', '\n']));
+    is_one_statement
+        || tree_start(text).is_some_and(|at| {
+            let mut scanner = Scanner { text, at };
+            if scanner.peek() != Ok(Some(b'(')) {
+                return false;
+            }
+            // Below a title, the bracket could also begin a name in an edge list.
+            let has_title = content_lines(&text[..at]).next().is_some();
+            let line = scanner.rest().lines().next().unwrap_or_default();
+            !has_title
+                || line.trim_end().ends_with(';')
+                || line.matches('(').count() > 2
+                || !is_balanced(line)
+        })
+}
+
+fn is_balanced(line: &str) -> bool {
+    line.matches('(').count() == line.matches(')').count()
+}
+
 /// Where the first line that starts with a bracket begins, below at most a few lines of title.
-pub(super) fn tree_start(text: &str) -> Option<usize> {
+fn tree_start(text: &str) -> Option<usize> {
     const TITLE_LINES: usize = 3;
     for line in content_lines(text).take(TITLE_LINES + 1) {
         if line.starts_with(['(', '[']) {
             return Some(offset_of(line, text));
         }
-        if line.ends_with(';') || line.matches('(').count() != line.matches(')').count() {
+        if line.ends_with(';') || !is_balanced(line) {
             break;
         }
     }

@@ -1,7 +1,8 @@
 //! Telling a file's format from its beginning.
 
 use super::{
-    content_lines, dot, micromouse, movingai, newick, nexus, ros, starts_with_ignoring_case, swc,
+    blocks, content_lines, dot, edge_list, micromouse, movingai, newick, nexus, ros,
+    starts_with_ignoring_case, swc, unfenced,
 };
 use crate::decode::IMAGE;
 use crate::{Flaw, Format};
@@ -9,6 +10,7 @@ use crate::{Flaw, Format};
 /// The format of a file that begins with `head`. What its name leads one to expect counts only
 /// where the content shows no format, so that a damaged file gets the right reader's complaint.
 pub(crate) fn recognise(head: &str, expected: Option<Format>) -> Result<Format, Flaw> {
+    let head = unfenced(head);
     let first = content_lines(head).next().unwrap_or_default();
     let shown = [
         (Format::Newick, nexus::is_nexus(head)),
@@ -17,9 +19,10 @@ pub(crate) fn recognise(head: &str, expected: Option<Format>) -> Result<Format, 
             ["<?xml", "<!", "<graph"].iter().any(|tag| starts_with_ignoring_case(first, tag)),
         ),
         (Format::Dot, dot::is_dot(head)),
+        (Format::EdgeList, !first.contains('(') && edge_list::is_header(first)),
         (Format::MovingAi, movingai::has_header(head)),
         (Format::Ros, ros::is_map_yaml(head)),
-        (Format::Micromouse, micromouse::is_maze(head)),
+        (Format::Micromouse, micromouse::is_maze(head) || blocks::is_maze(head)),
         (Format::Swc, swc::is_swc(head)),
     ];
     if let Some((format, _)) = shown.into_iter().find(|&(_, shown)| shown) {
@@ -28,29 +31,16 @@ pub(crate) fn recognise(head: &str, expected: Option<Format>) -> Result<Format, 
     if let Some(advice) = foreign(head, first) {
         return Err(Flaw::new(advice));
     }
-    let named_so = expected.filter(|format| {
-        matches!(format, Format::Newick | Format::Swc | Format::Ros | Format::GraphMl)
+    let damaged = expected.filter(|format| match format {
+        Format::Newick => head.contains(['(', ')']) || content_lines(head).nth(1).is_none(),
+        Format::Dot => head.contains(['{', '}']) || starts_with_ignoring_case(first, "graph"),
+        Format::GraphMl => first.starts_with('<'),
+        Format::Ros => first.contains(':'),
+        Format::MovingAi => first.starts_with(char::is_alphabetic) && head.contains(".."),
+        Format::Swc => first.split_whitespace().count() > 4,
+        _ => false,
     });
-    let is_table =
-        expected == Some(Format::EdgeList) && !head.contains(';') && head.trim().contains('\n');
-    Ok(if is_newick(head, first) && !is_table {
-        Format::Newick
-    } else {
-        named_so.unwrap_or(Format::EdgeList)
-    })
-}
-
-fn is_newick(head: &str, first: &str) -> bool {
-    let is_one_node = head.trim().strip_suffix(';').is_some_and(|tree| !tree.contains([';', '\n']));
-    let has_tree =
-        newick::tree_start(head).map(|start| head[start..].trim_end()).is_some_and(|tree| {
-            // Below a title, a bracket could also begin a name in an edge list.
-            first.starts_with('(')
-                || tree.starts_with("((")
-                || tree.starts_with("[&")
-                || tree.ends_with(';') && tree.contains('(')
-        });
-    is_one_node || has_tree
+    Ok(if newick::is_newick(head) { Format::Newick } else { damaged.unwrap_or(Format::EdgeList) })
 }
 
 /// Advice for formats that are not read, and would otherwise pass for a strange edge list.

@@ -44,18 +44,18 @@ fn point_lines(text: &str) -> impl Iterator<Item = &str> {
     lines.skip_while(|line| fields(line).next().and_then(number).is_none())
 }
 
-/// Whether the first rows are points with different ids, among them a root and the child of another.
+/// Whether the first rows start with a root, or else hang together as the points of a tree do.
 pub(super) fn is_swc(text: &str) -> bool {
     const SAMPLE: usize = 50;
     let points: Vec<_> =
         point_lines(text).take(SAMPLE).map_while(|line| point(line).ok()).collect();
     let ids: HashSet<_> = points.iter().map(|point| point.id).collect();
-    let children = points.iter().filter(|point| ids.contains(&point.parent)).count();
-    let roots = points.iter().filter(|point| point.parent == -1).count();
-    let starts_at_root =
-        points.first().is_some_and(|point| point.parent == -1 && point.position.is_some());
-    starts_at_root && (roots == 1 || children > 0)
-        || ids.len() == points.len() && children > SAMPLE / 2 && roots + children > SAMPLE * 3 / 4
+    let parents = points.iter().map(|point| point.parent);
+    let inner: HashSet<_> = parents.clone().filter(|parent| ids.contains(parent)).collect();
+    let roots = parents.filter(|parent| *parent <= 0 && !ids.contains(parent)).count();
+    let starts_at_root = points.first().is_some_and(|point| point.parent == -1);
+    starts_at_root && (roots == 1 || !inner.is_empty())
+        || roots > 0 && ids.len() == points.len() && 2 * inner.len() > points.len()
 }
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {

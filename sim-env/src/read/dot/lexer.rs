@@ -97,7 +97,7 @@ impl<'a> Lexer<'a> {
             if let Some(comment) = self.rest.strip_prefix("/*") {
                 let unclosed = || Flaw::on(self.text, self.rest, "this comment is never closed");
                 self.rest = comment.split_once("*/").ok_or_else(unclosed)?.1;
-            } else if ["//", "#", "```"].iter().any(|mark| self.rest.starts_with(mark)) {
+            } else if ["//", "#"].iter().any(|mark| self.rest.starts_with(mark)) {
                 self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
             } else {
                 return Ok(());

@@ -1,5 +1,7 @@
 //! Working out from the first rows how an edge list is laid out.
 
+use std::cmp::Reverse;
+
 use super::columns::{Certainty, endpoints, plain};
 use super::rows::{Row, Rows, Separator};
 use crate::Flaw;
@@ -26,10 +28,10 @@ pub(super) struct Layout<'a> {
     /// The text from the first row of data on.
     pub(super) data: &'a str,
     pub(super) columns: [usize; 2],
+    pub(super) has_header: bool,
     /// Whether the first column is a parent's, in which `-1` or `NULL` means none.
     pub(super) has_parents: bool,
-    /// Whether one column writes whole numbers as `12.0` and the other does not, as pandas does
-    /// for a column with a gap.
+    /// Whether parents alone are written as `12.0`, as pandas does for a column with a gap.
     pub(super) mixes_floats: bool,
     pub(super) warning: Option<String>,
 }
@@ -71,13 +73,15 @@ impl<'a> Layout<'a> {
         let is_float = |name: &str| name.ends_with(".0") && number(name).is_some();
         let is_whole = |name: &str| name.parse::<i64>().is_ok();
         let [a, b] = columns;
+        let has_parents =
+            header.as_ref().is_some_and(|header| plain(header.get(a)).contains("parent"));
         Ok(Self {
             separator: sample.separator,
             data: sample.text_from(first),
             columns,
-            has_parents: header.is_some_and(|header| plain(header.get(a)).contains("parent")),
-            mixes_floats: all(a, is_float) && all(b, is_whole)
-                || all(a, is_whole) && all(b, is_float),
+            has_header: header.is_some(),
+            has_parents,
+            mixes_floats: has_parents && all(a, is_float) && all(b, is_whole),
             warning,
         })
     }
@@ -92,7 +96,7 @@ impl<'a> Sample<'a> {
         Self { text, separator, rows }
     }
 
-    /// The separator under which there is a header, or else the one that splits the most rows.
+    /// The separator that gives the highest header, or else the one that splits the most rows.
     fn best(text: &'a str) -> Self {
         let lines = content_lines(text).take(SAMPLE);
         let (spaced, lines) =
@@ -105,7 +109,8 @@ impl<'a> Sample<'a> {
             } else {
                 2 * split
             };
-            (2 * split > lines && sample.named_header().is_some(), score)
+            let header = sample.named_header().filter(|_| 2 * split > lines);
+            (header.map(|(_, first, _)| Reverse(first.max(1))), score)
         };
         let samples = SEPARATORS.into_iter().rev().map(|separator| Self::new(text, separator));
         samples.max_by_key(merit).expect("there are separators")

@@ -4,8 +4,9 @@ mod columns;
 mod layout;
 mod rows;
 
+use self::columns::{Certainty, endpoints};
 use self::layout::Layout;
-use self::rows::Rows;
+use self::rows::{Rows, Separator};
 use super::number;
 use crate::error::{counted, quoted};
 use crate::escape::Spelling;
@@ -14,14 +15,21 @@ use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 /// What tables of nodes give as the parent of the root.
 const NO_PARENT: [&str; 7] = ["-1", "null", "none", "na", "n/a", "nan", "\\n"];
 
+/// Whether a line is a comma-separated header that leaves no doubt, as in the files that we write.
+pub(super) fn is_header(line: &str) -> bool {
+    let row = Rows::new(line, line, Separator::Char(',')).next().and_then(Result::ok);
+    row.and_then(|row| endpoints(&row)).is_some_and(|(_, certainty)| certainty == Certainty::Sure)
+}
+
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
     let layout = Layout::of(text, options.columns.as_deref())?;
     let (mut builder, spelling) = (WorldBuilder::new(), Spelling::of(text));
     // The rows with one name only, each with the text from there on.
     let mut lone = Vec::new();
-    let mut short_row = None;
+    let (mut rows, mut short_row) = (0, None);
     for row in Rows::new(text, layout.data, layout.separator) {
         let row = row?;
+        rows += 1;
         let mut ends = layout.columns.map(|column| row.get(column));
         if layout.mixes_floats {
             ends = ends.map(|name| {
@@ -73,5 +81,14 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     }
     layout.warning.into_iter().for_each(|warning| builder.warn(warning));
     let start = builder.only_root().unwrap_or(PlaceId(0));
-    builder.build_from(options.root.as_deref(), start)
+    let mut world = builder.build_from(options.root.as_deref(), start)?;
+    if !layout.has_header
+        && options.root.is_none()
+        && world.edges() == 1
+        && rows > 2
+        && start == PlaceId(0)
+    {
+        world.warnings.push("if the first row is a header, give its names to --columns".into());
+    }
+    Ok(world)
 }
