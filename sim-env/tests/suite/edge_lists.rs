@@ -1,0 +1,127 @@
+//! Edge lists.
+
+use treescout_sim_env::World;
+
+use crate::support::*;
+
+#[test]
+fn layouts_do_not_change_the_world() {
+    for text in [
+        "1 2\n2 3\n2 4\n",
+        "1,2\n2,3\n\n  \n2,4",
+        "1\t2\t0.5\n2 3 0.5\n2   4\t1\n",
+        "1;2;0,5\n2;3;1,5\n2;4;2,5\n;;\n",
+        "1 | 2\n2 | 3\n2 | 4\n",
+        "1 2 0,5\n2 3 1,5\n2 4 2,5\n",
+        "1 -> 2\n2 -> 3 # a remark\n2 -- 4\n",
+        "\"1\", \"2\"\n 2 , 3 # a remark\n2,4,\n",
+        "1 2 {'weight': 1, 'kind': 2}\n2 3 {'weight': 1, 'kind': 2}\n2 4 {'weight': 1, 'kind': 2}\n",
+        "% sym\n// note\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n2\t4\n",
+        "#id,from,to\n7,1,2\n8,2,3\n9,2,4\n",
+        "%%MatrixMarket matrix coordinate pattern general\n4 4 3\n1 2\n2 3\n2 4\n",
+        "Survey of the north cave\n\nSOURCE , Target\n1,2\n2,3\n2,4\n",
+        "sep=;\nExported;today\nlength;to_bus;from_bus\nm;;\n5;2;1\n5;3;2\n5;4;2\n",
+        "# Lines,,\nName,Bus1,Bus2\nL1,1,2\nL2,2,3\nL3,2,4\n",
+        "start_time,Start Node,end_time,End Node\n0,1,5,2\n0,2,5,3\n0,2,5,4\n",
+        ",u,v\n0,1,2\n1,2,3\n2,2,4\n",
+        "id,name,parent_id\n3,x,2\n1,top,NULL\n2,y,1\n4,z,2\n",
+        "node,parent\n1,\n2,1.0\n3,2.0\n4,2.0\n",
+        "```csv\n1,2\n2,3\n2,4\n```\n",
+        "2,3\n2,4\n1,2\n1,2\n",
+        "1,2\n2,1\n2,3\n2,4\n",
+    ] {
+        let world = parse(text);
+        assert_eq!(outline(&world), "1: 1-2 2-3 2-4", "{text}");
+        assert!(world.warnings().is_empty(), "{text}: {:?}", world.warnings());
+    }
+}
+
+#[test]
+fn rows_that_only_look_like_a_header_are_edges() {
+    for (text, expected) in [
+        ("a,b\nb,c\n", "a: a-b b-c"),
+        ("a b\n", "a: a-b"),
+        ("a,b\nc,d\nd,e\n", "a: a-b"),
+        ("start,end\nend,beyond\n", "start: beyond-end end-start"),
+        ("node1,node2\nnode3,node4\n", "node1: node1-node2"),
+        ("source,a\na,target\nsource,target\n", "source: a-source a-target source-target"),
+        ("root,1\n1,2\n1,3\n", "root: 1-2 1-3 1-root"),
+    ] {
+        assert_eq!(outline(&parse(text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn an_unknown_header_is_found_above_numbers_and_the_guess_is_told() {
+    for (text, expected) in [
+        ("quelle,ziel\n1,2\n2,3\n", "1: 1-2 2-3"),
+        ("quelle,ziel,länge\nx,y,1.5\ny,z,2\n", "x: x-y y-z"),
+    ] {
+        let world = parse(text);
+        assert_eq!(outline(&world), expected);
+        assert_warns(&world, "took the columns \"quelle\" and \"ziel\"");
+    }
+}
+
+#[test]
+fn an_unknown_header_above_words_is_suspected_when_it_stands_alone() {
+    assert_warns(&parse("quelle,ziel\ndock,hall\nhall,bay\n"), "--columns");
+}
+
+#[test]
+fn names_are_as_written() {
+    let world = parse("from,to\nbay 2,\"hall, \"\"east\"\"\"\nbay 2,\"Old\" Mill\nbay 2,007\n");
+    assert_eq!(outline(&world), "bay 2: \"Old\" Mill-bay 2 007-bay 2 bay 2-hall, \"east\"");
+    assert_eq!(outline(&parse("0,0 0,1\n0,1 1,1\n")), "0,0: 0,0-0,1 0,1-1,1");
+    assert_eq!(
+        outline(&parse("New York,Los Angeles\nLos Angeles,San Jose\n")),
+        "New York: Los Angeles-New York Los Angeles-San Jose"
+    );
+}
+
+#[test]
+fn the_start_is_the_root_of_a_tree_or_else_the_first_name() {
+    assert_eq!(start(&parse("b,c\na,b\n")), "a");
+    assert_eq!(start(&parse("b,c\na,c\n")), "b");
+    assert_eq!(start(&parse("x,y\ny,x\nr,s\n")), "x");
+    assert_eq!(start(&parse("child,parent\nc,b\nb,a\n")), "a");
+}
+
+#[test]
+fn columns_can_be_chosen_by_name_or_number() {
+    let choose = |columns: &str| options(|options| options.columns = Some(columns.into()));
+    let table = "Pipes\npipe,Inlet,Outlet\np,1,2\nq,2,3\n";
+    for columns in ["inlet, outlet", "2,3"] {
+        assert_eq!(outline(&World::parse(table, &choose(columns)).unwrap()), "1: 1-2 2-3");
+    }
+    for (columns, words) in [
+        ("in,out", "found \"pipe\", \"Inlet\", \"Outlet\""),
+        ("2,9", "column 9, but there are 3"),
+        ("2", "two names or numbers"),
+        ("2,2", "two different"),
+    ] {
+        assert_refused_with(table, &choose(columns), words);
+    }
+}
+
+#[test]
+fn a_row_with_an_empty_end_is_left_out_with_a_warning() {
+    let world = parse("from,to,length\nb,c,1\na,b,2\nTotal,,3\n");
+    assert_eq!(outline(&world), "a: a-b b-c");
+    assert_warns(&world, "line 4, column 1: left out 1 row");
+}
+
+#[test]
+fn one_name_is_a_world() {
+    for text in ["a", "source,target\na,\n", "a a\n"] {
+        assert_eq!(outline(&parse(text)), "a:");
+    }
+}
+
+#[test]
+fn mistakes_are_located() {
+    assert_refused("1 2\n2 3\n3\n", "line 3, column 1: expected the two ends");
+    assert_refused("from,to\na,\"b\n", "line 2, column 3: this quoted field is never closed");
+    assert_refused("source,target\n", "there are no edges");
+    assert_refused("# nothing\n", "there are no edges");
+}

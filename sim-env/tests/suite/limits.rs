@@ -1,0 +1,37 @@
+//! Input past a limit.
+
+use treescout_sim_env::{World, WorldOptions};
+
+use crate::support::*;
+
+#[test]
+fn a_huge_file_is_refused_by_its_size() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len((512 << 20) + 1).unwrap();
+    let error = World::read(file.path(), &WorldOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("bytes are more than the limit"), "{error}");
+}
+
+#[test]
+fn a_long_line_is_refused_except_where_files_are_one_line() {
+    let name = "x".repeat(1 << 20);
+    assert_refused(format!("a,b\r\nb,{name}\r\n"), "line 2, column 1: the line is longer");
+    assert_eq!(parse(format!("a,b\nb,{}\n", &name[2..])).nodes(), 3);
+    assert_eq!(parse(format!("(b,{name});")).nodes(), 3);
+}
+
+#[test]
+fn a_declared_size_is_refused_before_any_cell_is_read() {
+    assert_refused("height 99999999999\nwidth 99999999999\nmap\n", "more than the limit");
+}
+
+#[test]
+fn a_short_dot_file_cannot_ask_for_millions_of_edges() {
+    let group: String = (0..3000).map(|node| format!("{node} ")).collect();
+    assert_refused(format!("graph {{ {{{group}}} -- {{{group}}} }}"), "more than the limit");
+}
+
+#[test]
+fn a_tree_with_too_many_nodes_is_refused() {
+    assert_refused("(".repeat(20_000_000), "named nodes are more than the limit");
+}

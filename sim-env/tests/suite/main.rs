@@ -1,0 +1,13 @@
+//! The tests of this crate, in one program so that it is linked once.
+
+mod edge_lists;
+mod generators;
+mod graph_files;
+mod grids;
+mod limits;
+mod newick;
+mod ros;
+mod saving;
+mod support;
+mod text;
+mod world;
