@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod adapters;
 mod compare;
+mod formats;
 mod lidar;
 mod mission;
 mod run;

@@ -19,20 +19,22 @@ struct Info<'a> {
     nodes: usize,
     edges: usize,
     depth: usize,
+    /// How many edges would have to go to leave a tree.
+    loops: usize,
     start: &'a str,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let world = args.world.open()?.to_world()?;
     let start = world.name(world.start());
-    let info =
-        Info { nodes: world.nodes(), edges: world.edges(), depth: world.depth(), start: &start };
+    let (nodes, edges) = (world.nodes(), world.edges());
+    let info = Info { nodes, edges, depth: world.depth(), loops: edges + 1 - nodes, start: &start };
     if args.json {
         output::print_json(&info)?;
     } else {
-        let (nodes, edges, depth) = (Count(info.nodes), Count(info.edges), Count(info.depth));
+        let [nodes, edges, depth, loops] = [nodes, edges, info.depth, info.loops].map(Count);
         output::print(format_args!(
-            "nodes  {nodes}\nedges  {edges}\ndepth  {depth}\nstart  {start:?}"
+            "nodes  {nodes}\nedges  {edges}\ndepth  {depth}\nloops  {loops}\nstart  {start:?}"
         ))?;
     }
     Ok(Verdict::Passed)
