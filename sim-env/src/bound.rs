@@ -1,6 +1,6 @@
 //! How few rounds any team could need.
 
-use crate::World;
+use crate::{PlaceId, World};
 
 impl World {
     /// The fewest rounds in which `robots` robots could visit every place and come home, even if
@@ -34,18 +34,39 @@ impl World {
 
     /// The size and depth of each proper subtree that one robot cannot finish in `2 * half` rounds.
     fn subtrees_too_large_for(&self, half: u64) -> Vec<(u32, u32)> {
-        let search = self.graph.search(self.start());
-        let mut sizes = vec![1u32; self.nodes()];
+        let parents = self.parents_as_numbered().unwrap_or_else(|| self.parents_by_distance());
+        let mut sizes = vec![1u32; parents.len()];
+        for (node, &parent) in parents.iter().enumerate().skip(1).rev() {
+            sizes[parent as usize] += sizes[node];
+        }
+        // Each parent gives way to a depth, which its children then read.
+        let mut depths = parents;
         let mut large = Vec::new();
-        for (above, level) in search.level_ends.windows(2).enumerate().rev() {
-            for place in &search.order[level[0] as usize..level[1] as usize] {
-                let size = sizes[place.index()];
-                sizes[search.parent[place.index()] as usize] += size;
-                if u64::from(size) + above as u64 > half {
-                    large.push((size, above as u32 + 1));
-                }
+        for node in 1..depths.len() {
+            depths[node] = depths[depths[node] as usize] + 1;
+            if u64::from(sizes[node]) + u64::from(depths[node]) > half + 1 {
+                large.push((sizes[node], depths[node]));
             }
         }
         large
+    }
+
+    /// Each place's parent, if places are numbered from the start down, as in generated trees.
+    /// This reads the arrays in order, which is several times faster than a search.
+    fn parents_as_numbered(&self) -> Option<Vec<u32>> {
+        let parent = |place| match place {
+            0 => (self.start() == PlaceId(0)).then_some(0),
+            _ => self.neighbours(PlaceId(place)).iter().map(|next| next.0).find(|&up| up < place),
+        };
+        (0..self.nodes() as u32).map(parent).collect()
+    }
+
+    /// Each place's parent, with places renumbered nearest first.
+    fn parents_by_distance(&self) -> Vec<u32> {
+        let search = self.graph.search(self.start());
+        let children = |(number, &place): (u32, &PlaceId)| {
+            std::iter::repeat_n(number, self.neighbours(place).len() - usize::from(number > 0))
+        };
+        std::iter::once(0).chain((0..).zip(&search.order).flat_map(children)).collect()
     }
 }

@@ -33,8 +33,8 @@ pub(crate) struct Graph {
 pub(crate) struct Search {
     /// The places reached, nearest first.
     pub(crate) order: Vec<PlaceId>,
-    /// Where each distance ends in `order`.
-    pub(crate) level_ends: Vec<u32>,
+    /// How many different distances there are.
+    levels: usize,
     /// The place from which each was reached. The start has itself.
     pub(crate) parent: Vec<u32>,
 }
@@ -47,7 +47,7 @@ impl Search {
     }
 
     pub(crate) fn depth(&self) -> usize {
-        self.level_ends.len() - 1
+        self.levels - 1
     }
 }
 
@@ -102,7 +102,7 @@ impl Graph {
     pub(crate) fn search(&self, start: PlaceId) -> Search {
         let mut parent = vec![Search::UNREACHED; self.nodes()];
         let mut order = Vec::with_capacity(self.nodes());
-        let mut level_ends = Vec::new();
+        let mut levels = 0;
         parent[start.index()] = start.0;
         order.push(start);
         let mut done = 0;
@@ -117,10 +117,10 @@ impl Graph {
                     }
                 }
             }
-            level_ends.push(end as u32);
+            levels += 1;
             done = end;
         }
-        Search { order, level_ends, parent }
+        Search { order, levels, parent }
     }
 
     /// Every edge once, in an order from which [`Graph::new`] makes this very graph.

@@ -2,14 +2,14 @@
 
 use treescout_agent::{Action, Agent, Bookmark, Environment, Passage};
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{Life, RobotId};
+use treescout_protocol::{ExitId, Life, Place, RobotId};
 use treescout_sim_env::Walker;
 
 use super::{Team, block_on, ending, wake};
 use crate::RunError;
 
 /// How many simulated moves pass between two looks at the progress display, journal and limits.
-const ATTENTION_INTERVAL: u32 = 1 << 12;
+const ATTENTION_INTERVAL: usize = 1 << 12;
 
 pub(super) fn drive(
     dispatcher: &mut Dispatcher,
@@ -41,22 +41,53 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
     let mut robots: Vec<_> = dispatcher.mission().robots().map(start).collect();
     robots.iter().for_each(|(agent, _)| dispatcher.handle_report(agent.report()));
 
-    let mut orders = 0u32;
-    while let Some(order) = dispatcher.poll_order() {
-        let (agent, walker) = &mut robots[order.robot.index()];
-        if let Some(Action::Take { exit, survey }) = agent.handle_order(&order) {
-            let passage = walker.step(exit);
-            let place = (survey && passage != Passage::Blocked).then(|| walker.survey());
-            dispatcher.handle_report(agent.handle_passage(passage, place));
+    let mut moves = Vec::new();
+    let mut unattended = 0;
+    loop {
+        // All who have an order walk before any looks around, and all look before any reports. In
+        // a large world each of those reads misses the cache, and this way the misses overlap.
+        while let Some(order) = dispatcher.poll_order() {
+            if let Some(Action::Take { exit, survey }) =
+                robots[order.robot.index()].0.handle_order(&order)
+            {
+                moves.push(Move {
+                    robot: order.robot,
+                    exit,
+                    survey,
+                    passage: Passage::Blocked,
+                    place: None,
+                });
+            }
         }
-        orders = orders.wrapping_add(1);
-        if orders.is_multiple_of(ATTENTION_INTERVAL)
-            && let Some(ending) = team.attend(dispatcher)
-        {
-            return Some(ending);
+        if moves.is_empty() {
+            return None;
+        }
+        for step in &mut moves {
+            step.passage = robots[step.robot.index()].1.step(step.exit);
+        }
+        for step in moves.iter_mut().filter(|step| step.survey) {
+            step.place = Some(robots[step.robot.index()].1.survey());
+        }
+        unattended += moves.len();
+        for Move { robot, passage, place, .. } in moves.drain(..) {
+            dispatcher.handle_report(robots[robot.index()].0.handle_passage(passage, place));
+        }
+        if unattended >= ATTENTION_INTERVAL {
+            unattended = 0;
+            if let Some(ending) = team.attend(dispatcher) {
+                return Some(ending);
+            }
         }
     }
-    None
+}
+
+/// A simulated move, filled in stage by stage.
+struct Move {
+    robot: RobotId,
+    exit: ExitId,
+    survey: bool,
+    passage: Passage,
+    place: Option<Place>,
 }
 
 /// Any other environment is awaited, one robot at a time. So is a run that resumes.

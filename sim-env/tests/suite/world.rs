@@ -30,6 +30,12 @@ proptest! {
     fn the_lower_bound_is_as_defined(parents in parents(80), robots in 1..20u32) {
         let bound = World::from_parents(&parents).unwrap().lower_bound(robots);
         prop_assert_eq!(bound, lower_bound_by_definition(&parents, robots.into()));
+
+        // The same tree, numbered from the bottom up.
+        let flip = |node: usize| parents.len() + 1 - node;
+        let flipped = parents.iter().rev().map(|&up| if up == 0 { 0 } else { flip(up as usize) as u32 });
+        let world = World::from_parents(&flipped.collect::<Vec<_>>()).unwrap();
+        prop_assert_eq!(world.lower_bound(robots), bound);
     }
 }
 

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
-use treescout::{Exploration, Runtime, World};
+use treescout_harness::{Exploration, Runtime};
+use treescout_sim_env::World;
 
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
