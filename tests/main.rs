@@ -4,6 +4,7 @@
 mod adapters;
 mod compare;
 mod formats;
+mod check;
 mod lidar;
 mod mission;
 mod run;

@@ -2,12 +2,14 @@
 //!
 //! Start at [`Exploration`].
 
+pub mod check;
 mod error;
 mod exploration;
 mod outcome;
 mod parameters;
 mod runtime;
 mod schedules;
+pub mod shrink;
 mod source;
 mod sweep;
 pub mod trace;

@@ -4,6 +4,7 @@ mod adapter_check;
 mod agent;
 mod compare;
 mod coordinator;
+mod check;
 mod info;
 mod run;
 
@@ -13,6 +14,8 @@ pub(crate) enum Command {
     Run(Box<run::Args>),
     /// Count a world's nodes, edges and depth
     Info(info::Args),
+    /// Search the schedules for a policy's worst case, and for any that breaks it
+    Check(Box<check::Args>),
     /// Drive one robot around, and explain any breach of the adapter contract
     AdapterCheck(adapter_check::Args),
     /// Compare policies over worlds, team sizes, schedules and seeds
@@ -42,6 +45,7 @@ impl Command {
             Self::Run(args) => run::execute(*args),
             Self::AdapterCheck(args) => adapter_check::execute(&args),
             Self::Compare(args) => compare::execute(&args),
+            Self::Check(args) => check::execute(&args),
             Self::Info(args) => info::execute(&args),
             Self::Coordinator(args) => coordinator::execute(*args),
             Self::Agent(args) => agent::execute(*args),

@@ -175,6 +175,11 @@ impl Mission {
         Some(self.policy.move_bound(&self.map)?.saturating_add(catching_up))
     }
 
+    /// Whether the policy promises that any one robot finishes alone, whenever the others stop.
+    pub fn any_robot_finishes(&self) -> bool {
+        self.policy.any_robot_finishes()
+    }
+
     /// The distance S over which the policy has moved targets, if it has any.
     pub fn retarget_distance(&self) -> Option<i64> {
         self.policy.retarget_distance()

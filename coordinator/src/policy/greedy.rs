@@ -85,6 +85,10 @@ impl Policy for LocallyGreedy {
         Some(overhead.saturating_add(2 * map.node_count() as u64))
     }
 
+    fn any_robot_finishes(&self) -> bool {
+        matches!(self.crew, Crew::Everyone)
+    }
+
     fn retarget_distance(&self) -> Option<i64> {
         Some(self.targets.retarget_distance())
     }

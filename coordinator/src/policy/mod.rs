@@ -42,6 +42,12 @@ pub trait Policy: DynClone + DynHash + Send {
         None
     }
 
+    /// Whether the policy promises that any one robot finishes alone, whenever the others stop. The
+    /// schedule search holds it to that.
+    fn any_robot_finishes(&self) -> bool {
+        false
+    }
+
     /// For a policy with targets, the distance S over which it has moved them.
     fn retarget_distance(&self) -> Option<i64> {
         None
