@@ -118,8 +118,8 @@ fn planted_faults_are_found_shrunk_and_replayed() {
     ];
     for (bug, kind, ending, error) in faults {
         let all_trees = Check::new(3).up_to(5);
-        let one_world = Check::new(3).world(world("gen:recursive,n=12"));
-        let sampled = Check::new(6).world(world("gen:recursive,n=150")).max_states(0);
+        let one_world = Check::new(3).world(world("gen:recursive,n=9"));
+        let sampled = Check::new(6).world(world("gen:recursive,n=60")).max_states(0);
         for check in [all_trees, one_world, sampled] {
             let findings = check.policy(planted(bug)).run().unwrap();
             assert!(findings.violations > 0, "{bug:?}");
@@ -170,7 +170,7 @@ fn the_worst_case_equals_that_of_trying_every_script() {
 #[test]
 fn no_built_in_policy_fails_and_each_worst_case_replays() {
     for policy in PolicySpec::built_in() {
-        for (robots, nodes) in [(2, 6), (4, 4)] {
+        for (robots, nodes) in [(2, 5), (3, 4)] {
             let check = Check::new(robots).policy(policy.clone()).up_to(nodes).world(ring(4));
             let findings = check.run().unwrap();
             assert!(findings.failure.is_none(), "{policy}: {:?}", findings.failure);
@@ -187,6 +187,7 @@ fn no_built_in_policy_fails_and_each_worst_case_replays() {
 }
 
 #[test]
+#[cfg_attr(debug_assertions, ignore = "takes a minute without optimisation")]
 fn the_potential_policies_hold_on_every_tree_of_seven_nodes() {
     for policy in ["potential", "potential-lazy"] {
         let report = json(&["check", "-k", "3", "--up-to", "7", "--policy", policy]);

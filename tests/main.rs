@@ -2,9 +2,11 @@
 
 #[cfg(unix)]
 mod adapters;
+mod adversaries;
+mod check;
+mod compare;
 mod compare;
 mod formats;
-mod check;
 mod lidar;
 mod mission;
 mod run;
@@ -12,3 +14,4 @@ mod runtimes;
 mod schedules;
 mod site;
 mod support;
+mod verify;

@@ -10,10 +10,11 @@ use crate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct WorldArgs {
-    /// A file, gen:FAMILY,key=value,..., dir:PATH or exec:COMMAND
+    /// A file, gen:FAMILY,key=value,..., dir:PATH, exec:COMMAND or adversary:NAME,n=N
     ///
     /// The families are path, star, spider, complete, caterpillar, comb, recursive, uniform,
     /// galton-watson, maze and cave. Each takes a number of nodes, as in gen:maze,n=400.
+    /// The adversaries are crowd and mining.
     pub(crate) world: String,
     /// Seeds generated worlds and random schedules
     #[arg(long, value_name = "N", default_value_t = 0)]

@@ -155,6 +155,8 @@ impl Exploration {
     /// Runs the exploration to its end. It blocks, so from async code use `spawn_blocking`.
     pub fn run(mut self) -> Result<Outcome, RunError> {
         let mission = Mission::new(&self.policy, self.setup)?;
+        let is_contained = self.journal.is_none() && !matches!(self.runtime, Runtime::Processes(_));
+        self.source = self.source.for_mission(self.setup.robots, is_contained)?;
         let schedule = self.schedule.build(self.setup.robots, self.seed)?;
         let is_free = schedule.is_none();
         // Only a schedule that may leave a robot behind puts a place's name in the summary.

@@ -2,6 +2,7 @@
 //!
 //! Start at [`Exploration`].
 
+mod adversary;
 pub mod check;
 mod error;
 mod exploration;

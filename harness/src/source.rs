@@ -7,7 +7,11 @@ use treescout_agent::{Adapter, DirectoryTree, Environment, EnvironmentError};
 use treescout_protocol::RobotId;
 use treescout_sim_env::{Walker, World, WorldOptions};
 
+use crate::adversary::Adversary;
 use crate::{Exploration, RunError, Runtime};
+
+const UNDECIDED: &str = "an adversary's world exists only during one `run`, in the runtime `direct` \
+                         or `tasks` and without a journal; `run --map-out` saves it as a file";
 
 type Factory = dyn Fn(RobotId) -> Result<Box<dyn Environment>, EnvironmentError> + Send + Sync;
 
@@ -23,12 +27,13 @@ pub struct Source {
 enum Kind {
     Simulated(Arc<World>),
     Directory(DirectoryTree),
+    Adversary(Adversary),
     Custom(Arc<Factory>),
 }
 
 impl Source {
     /// Opens a world as the command line names it: a file's path, `gen:FAMILY,key=value,...`,
-    /// `dir:PATH` or `exec:COMMAND`. No adapter is started yet.
+    /// `dir:PATH`, `exec:COMMAND` or `adversary:NAME,key=value,...`. No adapter is started yet.
     pub fn open(spec: &str, options: &WorldOptions) -> Result<Self, RunError> {
         let kind = if let Some(path) = spec.strip_prefix("dir:") {
             refuse_file_options("dir:", options)?;
@@ -42,6 +47,9 @@ impl Source {
             let adapter =
                 adapter.timeout(options.adapter_timeout.unwrap_or(Adapter::DEFAULT_TIMEOUT));
             Self::from_fn(move |robot| adapter.spawn(robot).map_err(EnvironmentError::new)).kind
+        } else if let Some(settings) = spec.strip_prefix("adversary:") {
+            refuse_file_options("adversary:", options)?;
+            Kind::Adversary(Adversary::parse(settings)?)
         } else {
             Kind::Simulated(Arc::new(World::open(spec, options)?))
         };
@@ -60,7 +68,7 @@ impl Source {
     pub fn world(&self) -> Option<&Arc<World>> {
         match &self.kind {
             Kind::Simulated(world) => Some(world),
-            Kind::Directory(_) | Kind::Custom(_) => None,
+            Kind::Directory(_) | Kind::Adversary(_) | Kind::Custom(_) => None,
         }
     }
 
@@ -77,6 +85,7 @@ impl Source {
                     None => Ok(Arc::new(outcome.discovered()?)),
                 }
             }
+            Kind::Adversary(_) => Err(RunError::Setting(UNDECIDED.to_owned())),
             Kind::Custom(_) => Err(RunError::Setting(
                 "an adapter's world is known only by exploring it; `run --map-out` saves its map"
                     .to_owned(),
@@ -89,7 +98,21 @@ impl Source {
         match &self.kind {
             Kind::Simulated(world) => Ok(Box::new(Walker::new(world.clone()))),
             Kind::Directory(tree) => Ok(Box::new(tree.robot())),
+            Kind::Adversary(_) => Err(EnvironmentError::new(UNDECIDED)),
             Kind::Custom(make) => make(robot),
+        }
+    }
+
+    /// The source for one mission of `robots`. An adversary starts a new tree, which it can only do
+    /// if the mission `is_contained` in this process from its start to its end.
+    pub(crate) fn for_mission(self, robots: u32, is_contained: bool) -> Result<Self, RunError> {
+        match self.kind {
+            Kind::Adversary(adversary) if is_contained => {
+                let at_root = adversary.start(robots);
+                Ok(Self { kind: Self::from_fn(move |_| Ok(at_root.clone())).kind, ..self })
+            }
+            Kind::Adversary(_) => Err(RunError::Setting(UNDECIDED.to_owned())),
+            _ => Ok(self),
         }
     }
 

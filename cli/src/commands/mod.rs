@@ -2,11 +2,12 @@
 
 mod adapter_check;
 mod agent;
+mod check;
 mod compare;
 mod coordinator;
-mod check;
 mod info;
 mod run;
+mod verify;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -16,6 +17,8 @@ pub(crate) enum Command {
     Info(info::Args),
     /// Search the schedules for a policy's worst case, and for any that breaks it
     Check(Box<check::Args>),
+    /// Check a trace against its world
+    Verify(verify::Args),
     /// Drive one robot around, and explain any breach of the adapter contract
     AdapterCheck(adapter_check::Args),
     /// Compare policies over worlds, team sizes, schedules and seeds
@@ -46,6 +49,7 @@ impl Command {
             Self::AdapterCheck(args) => adapter_check::execute(&args),
             Self::Compare(args) => compare::execute(&args),
             Self::Check(args) => check::execute(&args),
+            Self::Verify(args) => verify::execute(&args),
             Self::Info(args) => info::execute(&args),
             Self::Coordinator(args) => coordinator::execute(*args),
             Self::Agent(args) => agent::execute(*args),

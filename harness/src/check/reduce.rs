@@ -11,7 +11,7 @@ use super::{Failure, Settings};
 use crate::{Script, shrink};
 
 /// The search of each smaller candidate is brief.
-const STATES_PER_CANDIDATE: u64 = 100_000;
+const STATES_PER_CANDIDATE: u64 = 20_000;
 const SAMPLES_PER_CANDIDATE: u64 = 8;
 
 /// The states that shrinking may visit in all, and how many more for each edge of the world.

@@ -5,8 +5,10 @@
 
 mod format;
 mod reader;
+mod verify;
 mod writer;
 
 pub use format::{Header, Line, Move, Note};
 pub use reader::{Reader, TraceError};
+pub use verify::{Flaw, Verification, verify};
 pub use writer::Writer;
