@@ -6,6 +6,7 @@ mod adversary;
 pub mod check;
 mod error;
 mod exploration;
+mod mean;
 mod outcome;
 mod parameters;
 mod runtime;
@@ -17,6 +18,7 @@ pub mod trace;
 
 pub use error::RunError;
 pub use exploration::Exploration;
+pub use mean::Mean;
 pub use outcome::Outcome;
 pub use runtime::{Fleet, Runtime, run_briefed};
 pub use schedules::{ScheduleSpec, Script};

@@ -1,33 +1,8 @@
 //! A sweep as a table: a line for each world and team size, a column for each policy.
 
-use treescout::Summary;
-use treescout::harness::{Sweep, SweepRow};
+use treescout::harness::{Mean, Sweep, SweepRow};
 
 use crate::output::Count;
-
-/// The means over the seeds of one cell.
-struct Cell {
-    cost: f64,
-    bound: f64,
-    complete: bool,
-}
-
-impl Cell {
-    fn of<'a>(runs: impl Iterator<Item = &'a Summary>) -> Self {
-        let (mut cost, mut bound, mut count, mut complete) = (0.0, 0.0, 0.0, true);
-        for run in runs {
-            cost += run.rounds.unwrap_or(run.moves) as f64;
-            bound += run.lower_bound.unwrap_or(run.nodes.saturating_sub(1)) as f64;
-            count += 1.0;
-            complete &= run.is_complete();
-        }
-        Self { cost: cost / count, bound: bound / count, complete }
-    }
-
-    fn ratio(&self) -> Option<f64> {
-        self.complete.then(|| if self.bound > 0.0 { self.cost / self.bound } else { 1.0 })
-    }
-}
 
 /// One table for each schedule. `rows` are in the order that [`Sweep::run`] gives.
 pub(super) fn render(sweep: &Sweep, rows: &[SweepRow]) -> String {
@@ -48,7 +23,7 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
         for (team, robots) in sweep.robots.iter().enumerate() {
             let first = schedule * per_schedule + team * policies;
             let runs = |at: usize| rows[at..].iter().step_by(per_seed).map(|row| &row.summary);
-            let cells: Vec<_> = (first..first + policies).map(|at| Cell::of(runs(at))).collect();
+            let cells: Vec<_> = (first..first + policies).map(|at| Mean::of(runs(at))).collect();
             let bound = cells.iter().map(|cell| cell.bound).fold(0.0, f64::max);
             let mut line = vec![crate::output::one_line(world), robots.to_string(), whole(bound)];
             for (cell, log_sum) in cells.iter().zip(&mut log_sums) {
