@@ -1,0 +1,87 @@
+// The replay's time.
+
+import { clamp } from "./dom.js";
+
+/** How long a replay lasts at its first speed, roughly, in seconds. */
+const LENGTH = 30;
+
+export class Clock {
+  /** In ticks, with a fraction while robots are between places. */
+  time = 0;
+  end = 0;
+  stride = 1;
+  /** Whether the end may still move. */
+  isLive = false;
+  /** @type {"paused" | "playing" | "following"} */ mode = "paused";
+  /** @type {number | null} */ #chosenSpeed = null;
+
+  /** In ticks a second. The fastest plays everything in about a second. */
+  get speeds() {
+    const speeds = [];
+    for (let scale = 1; scale <= Math.max(10, this.end); scale *= 10)
+      speeds.push(scale, 2 * scale, 5 * scale);
+    return speeds;
+  }
+
+  get speed() {
+    return (
+      this.#chosenSpeed ?? this.speeds.find((speed) => speed >= Math.max(2, this.end / LENGTH)) ?? 1
+    );
+  }
+
+  set speed(speed) {
+    this.#chosenSpeed = speed;
+  }
+
+  /** The time to show. In a thinned-out run, it is the last that is known exactly. */
+  get shown() {
+    return this.stride > 1 && this.time < this.end
+      ? this.time - (this.time % this.stride)
+      : this.time;
+  }
+
+  /** @param {number} notches */
+  shiftSpeed(notches) {
+    this.speed = this.speeds[this.speeds.indexOf(this.speed) + notches] ?? this.speed;
+  }
+
+  toggle() {
+    if (this.mode !== "paused") return this.seek(Math.round(this.time));
+    if (this.time >= this.end && !this.isLive) this.time = 0;
+    this.mode = "playing";
+  }
+
+  /**
+   * Pauses at a tick.
+   * @param {number} tick
+   */
+  seek(tick) {
+    this.time = clamp(tick, 0, this.end);
+    this.mode = "paused";
+  }
+
+  /** @param {1 | -1} direction */
+  step(direction) {
+    const round = direction > 0 ? Math.floor : Math.ceil;
+    this.seek((round(this.time / this.stride) + direction) * this.stride);
+  }
+
+  /** Goes to the end, and stays there as it moves. */
+  catchUp() {
+    this.seek(this.end);
+    if (this.isLive) this.mode = "following";
+  }
+
+  /**
+   * Lets time pass, and returns whether there is further to go.
+   * @param {number} seconds
+   */
+  advance(seconds) {
+    if (this.mode === "paused") return false;
+    // News comes in bursts, so a follower closes the gap at a rate that smooths them out.
+    const speed = this.mode === "playing" ? this.speed : Math.max(3, 4 * (this.end - this.time));
+    this.time = Math.min(this.end, this.time + speed * seconds);
+    if (this.time === this.end) this.catchUp();
+    return this.time < this.end;
+  }
+}

@@ -1,0 +1,195 @@
+//! The map as a page draws it, which is a coarser one if the real map is too large.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use serde::Serialize;
+use treescout_protocol::NodeId;
+
+use super::Limits;
+use crate::caption::shorten;
+
+/// A drawn place's index. A parent's is lower than its children's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(super) struct Spot(u32);
+
+impl Spot {
+    pub(super) const ROOT: Self = Self(0);
+
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Where a node of the coordinator's map is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Site {
+    /// It is this place, or was merged into it.
+    At(Spot),
+    /// It is no place, or none yet, and lies one edge below this one.
+    Beyond(Spot),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    pub(super) tick: u64,
+    pub(super) parent: Spot,
+    pub(super) exits: u32,
+    pub(super) name: String,
+    pub(super) at: Option<[f64; 2]>,
+    /// How many real places it stands for.
+    weight: u64,
+}
+
+/// One end of an edge that closes a loop: when it was settled, its place, and the far place.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(super) struct Link(u64, Spot, Spot);
+
+/// A blocked exit: when it was found, its place, and its label.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Block(u64, Spot, String);
+
+pub(super) struct Atlas {
+    limits: Limits,
+    pub(super) places: Vec<Place>,
+    pub(super) links: Vec<Link>,
+    pub(super) blocks: Vec<Block>,
+    /// How many places and links have their tick. A trace gives it afterwards, with the move.
+    pub(super) dated: (usize, usize),
+    /// How many real places there are.
+    pub(super) reached: u64,
+    /// Whether a link or a blocked exit found no room.
+    pub(super) is_crowded: bool,
+    /// By [`NodeId`].
+    sites: Vec<Option<Site>>,
+    /// By the hash of the whole name, which may be of any length.
+    names: HashMap<u64, Spot>,
+    hasher: RandomState,
+}
+
+impl Atlas {
+    pub(super) fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            places: Vec::new(),
+            links: Vec::new(),
+            blocks: Vec::new(),
+            dated: (0, 0),
+            reached: 0,
+            is_crowded: false,
+            sites: Vec::new(),
+            names: HashMap::new(),
+            hasher: RandomState::new(),
+        }
+    }
+
+    pub(super) fn site(&self, node: NodeId) -> Option<Site> {
+        self.sites.get(node.index()).copied().flatten()
+    }
+
+    pub(super) fn set_site(&mut self, node: NodeId, site: Site) {
+        if self.sites.len() <= node.index() {
+            self.sites.resize(node.index() + 1, None);
+        }
+        self.sites[node.index()] = Some(site);
+    }
+
+    /// The drawn place with this name.
+    pub(super) fn find(&self, name: &str) -> Option<Spot> {
+        self.names.get(&self.hasher.hash_one(name)).copied()
+    }
+
+    pub(super) fn add_place(
+        &mut self,
+        parent: Spot,
+        name: &str,
+        exits: u32,
+        at: Option<[f64; 2]>,
+    ) -> Spot {
+        let spot = Spot(self.places.len() as u32);
+        self.names.insert(self.hasher.hash_one(name), spot);
+        self.places.push(Place { tick: 0, parent, exits, name: shorten(name), at, weight: 1 });
+        self.reached += 1;
+        spot
+    }
+
+    pub(super) fn add_link(&mut self, from: Spot, to: Spot) {
+        if self.links.len() < self.limits.links {
+            self.links.push(Link(0, from, to));
+        } else {
+            self.is_crowded = true;
+        }
+    }
+
+    pub(super) fn add_block(&mut self, tick: u64, place: Spot, exit: &str) {
+        if self.blocks.len() < self.limits.blocks {
+            self.blocks.push(Block(tick, place, shorten(exit)));
+        } else {
+            self.is_crowded = true;
+        }
+    }
+
+    /// Gives `tick` to the places and links that have none.
+    pub(super) fn date(&mut self, tick: u64) {
+        self.places[self.dated.0..].iter_mut().for_each(|place| place.tick = tick);
+        self.links[self.dated.1..].iter_mut().for_each(|link| link.0 = tick);
+        self.dated = (self.places.len(), self.links.len());
+    }
+
+    /// A new place counts only once the move that reached it has dated it, or another has come.
+    pub(super) fn is_full(&self) -> bool {
+        self.dated.0.max(self.places.len().saturating_sub(1)) > self.limits.places
+    }
+
+    pub(super) fn is_thinned(&self) -> bool {
+        self.reached > self.places.len() as u64
+    }
+
+    /// Merges places into their parents until half the limit is left, and returns the new spot
+    /// for each old one. Everything must be dated.
+    pub(super) fn thin(&mut self) -> Vec<Spot> {
+        let kept = self.choose(self.reached.div_ceil(self.limits.places as u64 / 2));
+        let mut moved = Vec::with_capacity(kept.len());
+        for (place, &is_kept) in std::mem::take(&mut self.places).into_iter().zip(&kept) {
+            let parent = moved.get(place.parent.index()).copied().unwrap_or(Spot::ROOT);
+            if is_kept {
+                moved.push(Spot(self.places.len() as u32));
+                self.places.push(Place { parent, ..place });
+            } else {
+                moved.push(parent);
+            }
+        }
+        // Moves `spot`, and tells whether it is still the same place.
+        let follow = |spot: &mut Spot| kept[std::mem::replace(spot, moved[spot.index()]).index()];
+        self.names.retain(|_, spot| follow(spot));
+        self.links.retain_mut(|Link(_, from, to)| follow(from) && follow(to));
+        self.blocks.retain_mut(|Block(_, place, _)| follow(place));
+        for Site::At(spot) | Site::Beyond(spot) in self.sites.iter_mut().flatten() {
+            follow(spot);
+        }
+        self.dated = (self.places.len(), self.links.len());
+        moved
+    }
+
+    /// Chooses places that each stand for at least `grain` real ones, and weighs them anew.
+    ///
+    /// A light place leaves its weight in a pool at its parent, and a sibling that tops up the pool
+    /// is kept. So a star keeps every `grain`-th ray, as a path keeps every `grain`-th place.
+    fn choose(&mut self, grain: u64) -> Vec<bool> {
+        let mut kept = vec![true; self.places.len()];
+        let mut pools = vec![0; self.places.len()];
+        for (index, place) in self.places.iter_mut().enumerate().skip(1).rev() {
+            place.weight += pools[index];
+            if place.weight < grain {
+                let pool = &mut pools[place.parent.index()];
+                place.weight += std::mem::take(pool);
+                if place.weight < grain {
+                    *pool = place.weight;
+                    kept[index] = false;
+                }
+            }
+        }
+        self.places[0].weight += pools[0];
+        kept
+    }
+}

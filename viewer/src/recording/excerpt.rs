@@ -1,0 +1,152 @@
+//! The JSON that a page reads. `page/run.js` describes it from the other side.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Serialize, Serializer};
+use treescout_coordinator::{Ending, Summary};
+use treescout_protocol::RobotId;
+
+use super::atlas::{Block, Link, Place};
+use super::timeline::{Change, Tally};
+use super::{Recording, Stage};
+use crate::Caption;
+use crate::caption::shorten;
+
+/// How much of a recording a page has: the edition, then the length of each list. The default is
+/// nothing at all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cursor {
+    edition: u64,
+    lengths: [usize; 5],
+}
+
+impl fmt::Display for Cursor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.edition)?;
+        self.lengths.iter().try_for_each(|length| write!(f, "-{length}"))
+    }
+}
+
+impl FromStr for Cursor {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mut parts = text.split('-');
+        let mut next = || parts.next().unwrap_or_default();
+        let mut cursor = Self { edition: next().parse()?, ..Self::default() };
+        for length in &mut cursor.lengths {
+            *length = next().parse()?;
+        }
+        Ok(cursor)
+    }
+}
+
+/// What a recording holds past some cursor.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Excerpt {
+    /// Where the next excerpt starts.
+    cursor: String,
+    /// Whether the lists replace the page's own, or else follow them.
+    is_whole: bool,
+    pub(crate) is_over: bool,
+    is_thinned: bool,
+    caption: Caption,
+    shown_robots: usize,
+    miners: u32,
+    unit: &'static str,
+    stride: u64,
+    now: Tally,
+    notices: Vec<String>,
+    results: Option<Results>,
+    /// In a live page, the seconds since each robot was last heard from.
+    pub(crate) silences: Option<Vec<Option<f32>>>,
+    places: Vec<Place>,
+    links: Vec<Link>,
+    blocks: Vec<Block>,
+    changes: Vec<Change>,
+    tallies: Vec<Tally>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Results {
+    status: Ending,
+    error: Option<String>,
+    /// The numbers that `--json` prints, and the lengths of its lists. They are text, because a
+    /// bound can be too large for JavaScript's numbers.
+    totals: BTreeMap<String, String>,
+    left_out: Vec<(RobotId, String)>,
+}
+
+impl Recording {
+    pub(crate) fn excerpt(&self, since: Cursor) -> Excerpt {
+        let (atlas, timeline) = (&self.atlas, &self.timeline);
+        let lengths = [
+            atlas.dated.0,
+            atlas.dated.1,
+            atlas.blocks.len(),
+            timeline.changes.len(),
+            timeline.tallies.len(),
+        ];
+        let follows = since.edition == self.edition
+            && since.lengths.iter().zip(&lengths).all(|(has, length)| has <= length);
+        let range = |list: usize| (if follows { since.lengths[list] } else { 0 })..lengths[list];
+        let shows_everyone = self.robots() == self.caption.robots as usize;
+        Excerpt {
+            cursor: Cursor { edition: self.edition, lengths }.to_string(),
+            is_whole: !follows,
+            is_over: self.is_over(),
+            is_thinned: atlas.is_thinned() || atlas.is_crowded,
+            caption: self.caption.clone(),
+            shown_robots: self.robots(),
+            miners: if shows_everyone { self.caption.miners() } else { 0 },
+            unit: self.unit(),
+            stride: timeline.stride,
+            now: timeline.now,
+            notices: self.notices(),
+            results: match &self.stage {
+                Stage::Ended(summary) => Some(Results::of(summary, self.robots())),
+                Stage::Running | Stage::CutShort(_) => None,
+            },
+            silences: None,
+            places: atlas.places[range(0)].to_vec(),
+            links: atlas.links[range(1)].to_vec(),
+            blocks: atlas.blocks[range(2)].to_vec(),
+            changes: timeline.changes[range(3)].to_vec(),
+            tallies: timeline.tallies[range(4)].to_vec(),
+        }
+    }
+}
+
+impl Results {
+    fn of(summary: &Summary, robots: usize) -> Self {
+        use serde_json::Value;
+        let fields = serde_json::to_value(summary).unwrap_or_default();
+        let totals =
+            fields.as_object().into_iter().flatten().filter_map(|(key, value)| match value {
+                Value::Number(number) => Some((key.clone(), number.to_string())),
+                Value::Array(list) => Some((key.clone(), list.len().to_string())),
+                _ => None,
+            });
+        let left_out = summary.left_out.iter().take(robots);
+        Self {
+            status: summary.status,
+            error: summary.error.as_deref().map(shorten),
+            totals: totals.collect(),
+            left_out: left_out.map(|robot| (robot.robot, shorten(&robot.reason))).collect(),
+        }
+    }
+}
+
+impl Serialize for Place {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let Self { tick, parent, exits, name, .. } = self;
+        match self.at.filter(|at| at.iter().all(|coordinate| coordinate.is_finite())) {
+            Some([x, y]) => (tick, parent, exits, name, x, y).serialize(out),
+            None => (tick, parent, exits, name).serialize(out),
+        }
+    }
+}
