@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod adapters;
 mod adversaries;
+mod browser;
 mod check;
 mod compare;
 mod compare;
@@ -15,3 +16,4 @@ mod schedules;
 mod site;
 mod support;
 mod verify;
+mod viewer;

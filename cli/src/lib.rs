@@ -21,6 +21,7 @@
 //! | try your own policy | [`coordinator::Policy`] |
 //! | try your own player of the mining game | [`mining::Player`] |
 //! | play the adversary | [`coordinator::Schedule`] |
+//! | replay a mission, or watch it live | [`viewer::Recorder`] |
 
 pub use treescout_coordinator::{PolicySpec, Summary};
 pub use treescout_harness::{Exploration, Outcome, RunError, Runtime, ScheduleSpec, Source};
@@ -32,3 +33,4 @@ pub use treescout_harness as harness;
 pub use treescout_mining as mining;
 pub use treescout_protocol as protocol;
 pub use treescout_sim_env as sim_env;
+pub use treescout_viewer as viewer;

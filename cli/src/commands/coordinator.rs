@@ -5,6 +5,7 @@ use std::time::Duration;
 use anyhow::bail;
 use treescout::harness::Fleet;
 use treescout::protocol::link::{Address, LinkError};
+use treescout::viewer::Caption;
 use treescout::{Exploration, RunError};
 
 use super::Verdict;
@@ -47,7 +48,7 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
-    let report = args.report.prepare(args.network.files().chain(args.pause.journal()))?;
+    let mut report = args.report.prepare(args.network.files().chain(args.pause.journal()))?;
     let robots = counted(args.team.robots.into(), "robot");
     let mut fleet = Fleet::new(args.network.complete(args.listen, args.zenoh_router)?)
         .on_listening(move |address| output::tell(format!("listening on {address} for {robots}")));
@@ -58,16 +59,15 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         fleet = fleet.lost_after(silence);
     }
     args.team.advise();
+    let caption = Caption::new(args.team.robots, args.team.policy.name());
 
     let mut progress = Progress::new(None);
-    let mut exploration = Exploration::fleet(fleet)
+    let exploration = Exploration::fleet(fleet)
         .robots(args.team.robots)
         .policy(args.team.policy)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
-    if let Some(path) = &args.report.trace {
-        exploration = exploration.trace(path);
-    }
+    let exploration = args.report.record(exploration, caption, &mut report)?;
     match args.pause.run(exploration) {
         Err(error)
             if matches!(error.downcast_ref(), Some(RunError::Link(LinkError::TokenNeeded(_)))) =>

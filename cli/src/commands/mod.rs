@@ -8,6 +8,7 @@ mod coordinator;
 mod info;
 mod run;
 mod verify;
+mod view;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -27,6 +28,8 @@ pub(crate) enum Command {
     Coordinator(Box<coordinator::Args>),
     /// Take part in a fleet as one robot
     Agent(Box<agent::Args>),
+    /// Turn a trace into a page that replays it
+    View(view::Args),
 }
 
 /// How a command that had good input came out. Bad input is an error instead.
@@ -53,6 +56,7 @@ impl Command {
             Self::Info(args) => info::execute(&args),
             Self::Coordinator(args) => coordinator::execute(*args),
             Self::Agent(args) => agent::execute(*args),
+            Self::View(args) => view::execute(args),
         }
     }
 }

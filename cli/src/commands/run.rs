@@ -1,5 +1,6 @@
 //! `treescout run`.
 
+use treescout::viewer::Caption;
 use treescout::{Exploration, Runtime, ScheduleSpec};
 
 use super::Verdict;
@@ -34,13 +35,16 @@ pub(crate) struct Args {
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let files = [Some(args.world.path()), args.schedule.file(), args.pause.journal()];
-    let report = args.report.prepare(files.into_iter().flatten())?;
+    let mut report = args.report.prepare(files.into_iter().flatten())?;
     let runtime = match args.runtime {
         Runtime::Processes(_) => Runtime::Processes(std::env::current_exe()?),
         runtime => runtime,
     };
     let source = args.world.open()?;
     args.team.advise();
+    let caption = Caption::new(args.team.robots, args.team.policy.name())
+        .in_world(&args.world.world)
+        .under(args.schedule.name());
 
     let mut progress = Progress::new(source.world().map(|world| world.nodes()));
     let mut exploration = Exploration::new(source)
@@ -51,9 +55,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         .seed(args.world.seed)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
-    if let Some(path) = &args.report.trace {
-        exploration = exploration.trace(path);
-    }
+    exploration = args.report.record(exploration, caption, &mut report)?;
     if !report.needs_names() {
         exploration = exploration.without_names();
     }

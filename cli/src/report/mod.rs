@@ -1,12 +1,18 @@
 //! What a finished mission leaves for the user: a report, and the files asked for.
 
+mod page;
 mod plain;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use treescout::Outcome;
+use treescout::coordinator::Ending;
 use treescout::sim_env::Format;
+use treescout::viewer::Caption;
+use treescout::{Exploration, Outcome};
+
+pub(crate) use page::PageFile;
+use page::{Page, PageArgs};
 
 use crate::commands::Verdict;
 use crate::output::{self, OutputFile};
@@ -15,10 +21,12 @@ use crate::output::{self, OutputFile};
 pub(crate) struct ReportArgs {
     /// Write every move to this file, as JSON Lines
     #[arg(long, value_name = "FILE")]
-    pub(crate) trace: Option<PathBuf>,
+    trace: Option<PathBuf>,
     /// Save the discovered map: as GraphML (.graphml), DOT (.dot, .gv) or an edge list (.csv)
     #[arg(long, value_name = "FILE")]
     map_out: Option<PathBuf>,
+    #[command(flatten)]
+    page: PageArgs,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -27,6 +35,7 @@ pub(crate) struct ReportArgs {
 /// The outputs of a mission, known to be writable.
 pub(crate) struct Report {
     map: Option<WorldFile>,
+    page: Option<Page>,
     json: bool,
 }
 
@@ -36,10 +45,28 @@ impl ReportArgs {
         &'a self,
         others: impl IntoIterator<Item = &'a Path>,
     ) -> anyhow::Result<Report> {
-        let outputs = [&self.trace, &self.map_out].into_iter().filter_map(Option::as_deref);
+        let outputs =
+            [&self.trace, &self.map_out, &self.page.html].into_iter().filter_map(Option::as_deref);
         output::require_distinct(outputs.chain(others))?;
         let map = self.map_out.as_deref().map(WorldFile::prepare).transpose()?;
-        Ok(Report { map, json: self.json })
+        Ok(Report { map, page: None, json: self.json })
+    }
+
+    /// Has `exploration` record its trace, and its page for `report`, if they are wanted.
+    pub(crate) fn record(
+        &self,
+        mut exploration: Exploration,
+        caption: Caption,
+        report: &mut Report,
+    ) -> anyhow::Result<Exploration> {
+        if let Some(path) = &self.trace {
+            exploration = exploration.trace(path);
+        }
+        report.page = self.page.open(caption)?;
+        if let Some(page) = &report.page {
+            exploration = exploration.observe(page.recorder.clone());
+        }
+        Ok(exploration)
     }
 }
 
@@ -51,17 +78,25 @@ impl Report {
 
     pub(crate) fn deliver(&self, outcome: &Outcome) -> anyhow::Result<Verdict> {
         let summary = &outcome.summary;
-        // Even if the map cannot be saved, the results are printed.
+        // Even if a file cannot be saved, the results are printed.
         let saved = match &self.map {
             Some(file) if summary.nodes > 0 => file.write(&outcome.discovered()?),
             _ => Ok(()),
         };
+        let saved = saved.and(self.page.as_ref().map_or(Ok(()), Page::save));
         if self.json {
             output::print_json(summary)?;
         } else {
             output::print(plain::describe(summary))?;
         }
-        saved.map(|()| Verdict::passed_if(summary.is_complete()))
+        saved?;
+        if let Some(page) = &self.page
+            && !self.json
+            && summary.status != Ending::Interrupted
+        {
+            page.linger()?;
+        }
+        Ok(Verdict::passed_if(summary.is_complete()))
     }
 }
 

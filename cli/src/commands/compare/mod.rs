@@ -40,6 +40,9 @@ pub(crate) struct Args {
     /// Write a row for each run, with its full settings
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Save a page of plots: rounds against team size for each policy, with the lower bound
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print one JSON object, with every run under `rows`
     #[arg(long)]
     json: bool,
@@ -49,8 +52,10 @@ pub(crate) struct Args {
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let sweep = args.sweep()?;
-    output::require_distinct(sweep.worlds.iter().map(Path::new).chain(args.csv.as_deref()))?;
+    let outputs = [&args.csv, &args.html].into_iter().filter_map(Option::as_deref);
+    output::require_distinct(sweep.worlds.iter().map(Path::new).chain(outputs))?;
     let csv = args.csv.as_deref().map(OutputFile::prepare).transpose()?;
+    let html = args.html.as_deref().map(OutputFile::prepare).transpose()?;
 
     let runs = sweep.runs()?;
     let mut progress = Progress::new(Some(runs));
@@ -63,6 +68,9 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     }
     if let Some(csv) = csv {
         csv.write(|out| sheet::write(&sweep.options, &rows, out))?;
+    }
+    if let Some(html) = html {
+        html.write(|out| treescout::viewer::write_plots(&rows, out))?;
     }
     Ok(Verdict::passed_if(rows.iter().all(|row| row.summary.is_complete())))
 }
