@@ -109,7 +109,7 @@ async fn operate(
         agents.push(agent.ok());
     }
     let interval = if team.source.world().is_some() { ATTENTION_INTERVAL } else { 1 };
-    let mut orders = 0u32;
+    let mut orders = 0usize;
     while let Some(order) = dispatcher.poll_order() {
         orders = orders.wrapping_add(1);
         if orders.is_multiple_of(interval)
