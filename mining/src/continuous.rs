@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::ledger::Ledger;
 use crate::{Check, GameError, GameTree, LeafId, Length, MAX_DEPTH, MAX_MINERS, Player};
 
 /// One miner's walk from one leaf to another.
@@ -136,6 +137,11 @@ impl ContinuousGame {
         Check::ForkLength.require((Length::TICK..=Length::ONE).contains(&length), || {
             format!("it chose δ = {length} for leaf {leaf}")
         })?;
+        // One tick on an edge of length δ shifts the fractional optimum by about 2k ticks / δ.
+        let is_nested = self.tree.leaf_count() > 1 && self.tree.length(leaf) < Length::ONE;
+        if is_nested && length < Length::TICK.times(4096).times(self.tree.team()) {
+            return Err(GameError::TooFine(leaf));
+        }
         self.moves.clear();
         self.children.clear();
         self.tree.fork(leaf, children, length, &mut self.children);
@@ -166,6 +172,17 @@ impl ContinuousGame {
             while self.rebalance(self.moves[index].to)? {}
         }
         self.audit()
+    }
+
+    /// Plays a [rally](GameTree::rally) from `leaf`, if that is the same as playing each bounce
+    /// as an event. Returns the leaf that is next to grow.
+    pub(crate) fn rally(&mut self, leaf: LeafId, ledger: &mut Ledger) -> Option<LeafId> {
+        if self.audited || !self.player.interrupts_at_zero_slack() {
+            return Some(leaf);
+        }
+        let (cost, next) = self.tree.rally(leaf, ledger);
+        self.cost += cost;
+        next
     }
 
     pub(crate) fn is_audited(&self) -> bool {

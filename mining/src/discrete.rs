@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::ledger::Ledger;
 use crate::{Check, ContinuousGame, GameError, GameTree, LeafId, Length, Player};
 
 /// What one step of the discrete game did.
@@ -18,8 +19,8 @@ impl Outcome {
         &self.children
     }
 
-    /// Where the `x − c` other miners go: each leaf that gains any, once, with its net gain. New
-    /// leaves may be among them. Empty when the last leaf was deleted.
+    /// Where the `x − c` other miners go: each leaf that gains any, by increasing id, with its
+    /// net gain. New leaves may be among them. Empty when the last leaf was deleted.
     pub fn arrivals(&self) -> &[(LeafId, u32)] {
         &self.arrivals
     }
@@ -39,28 +40,16 @@ impl Outcome {
 #[derive(Clone, Debug)]
 pub struct DiscreteGame {
     game: ContinuousGame,
-    /// By leaf.
-    rest: Vec<Length>,
+    ledger: Ledger,
     outcome: Outcome,
-    /// By leaf, its net gain in this step. `None` unless it is in `touched`.
-    gains: Vec<Option<i32>>,
-    touched: Vec<LeafId>,
-    /// Leaves that may be owed length and able to grow.
-    pending: Vec<LeafId>,
 }
 
 impl DiscreteGame {
     /// A game with `miners` miners, 1 to [`MAX_MINERS`](crate::MAX_MINERS), on one leaf at the
     /// root. Its tree may grow to [`MAX_DEPTH`](crate::MAX_DEPTH).
     pub fn new(miners: u32, player: Box<dyn Player>) -> Result<Self, GameError> {
-        Ok(Self {
-            game: ContinuousGame::new(miners, player)?,
-            rest: vec![Length::ZERO],
-            outcome: Outcome::default(),
-            gains: vec![None],
-            touched: Vec::new(),
-            pending: Vec::new(),
-        })
+        let game = ContinuousGame::new(miners, player)?;
+        Ok(Self { game, ledger: Ledger::new(), outcome: Outcome::default() })
     }
 
     /// Whether [`mine`](Self::mine) applies every [`Check`] at every event of the continuous
@@ -91,10 +80,9 @@ impl DiscreteGame {
         self.game.player()
     }
 
-    /// By how much `leaf` falls short of its depth in the discrete game: less than one edge, or
-    /// exactly one.
+    /// By how much `leaf` falls short of its depth in the discrete game: one edge at most.
     pub fn rest(&self, leaf: LeafId) -> Length {
-        self.rest.get(leaf.index()).copied().unwrap_or_default()
+        self.ledger.rest(leaf)
     }
 
     /// Whether the last leaf has been deleted.
@@ -117,12 +105,11 @@ impl DiscreteGame {
             self.game.require_room(leaf, Length::ONE)?;
         }
         self.replace(leaf, children)?;
-        while let Some(leaf) = self.pending.pop() {
-            let rest = self.rest[leaf.index()];
-            if rest > Length::ZERO && self.tree().miners(leaf) > 1 {
-                self.rest[leaf.index()] -= self.game.elongate(leaf, rest)?;
-                self.count_moves();
-            }
+        while let Some(leaf) = self.ledger.next_to_grow(self.game.tree()) {
+            let Some(leaf) = self.game.rally(leaf, &mut self.ledger) else { break };
+            let growth = self.game.elongate(leaf, self.ledger.rest(leaf))?;
+            self.ledger.note_growth(leaf, growth);
+            self.note_moves();
         }
         self.list_arrivals()?;
         if self.game.is_audited() {
@@ -143,32 +130,15 @@ impl DiscreteGame {
                 rest -= self.game.tree().length(self.outcome.children[0]);
             }
         }
-        for child in &self.outcome.children {
-            if self.rest.len() <= child.index() {
-                self.rest.resize(child.index() + 1, Length::ZERO);
-                self.gains.resize(child.index() + 1, None);
-            }
-            self.rest[child.index()] = rest;
-        }
-        self.pending.extend(&self.outcome.children);
+        self.outcome.children.iter().for_each(|&child| self.ledger.open(child, rest));
         if children != 1 {
-            self.count_moves();
+            self.note_moves();
         }
         Ok(())
     }
 
-    fn count_moves(&mut self) {
-        for step in self.game.moves() {
-            for (leaf, change) in [(step.from, -1), (step.to, 1)] {
-                *self.gains[leaf.index()].get_or_insert_with(|| {
-                    self.touched.push(leaf);
-                    0
-                }) += change;
-            }
-            if self.rest[step.to.index()] > Length::ZERO && self.pending.last() != Some(&step.to) {
-                self.pending.push(step.to);
-            }
-        }
+    fn note_moves(&mut self) {
+        self.game.moves().iter().for_each(|&step| self.ledger.note_move(step));
     }
 
     fn list_arrivals(&mut self) -> Result<(), GameError> {
@@ -176,17 +146,16 @@ impl DiscreteGame {
         let Outcome { children, arrivals } = &mut self.outcome;
         arrivals.clear();
         for &child in children.iter() {
-            self.gains[child.index()] = None;
+            self.ledger.forget_gain(child);
             arrivals.push((child, tree.miners(child) - 1));
         }
-        for leaf in self.touched.drain(..) {
-            if let Some(gain) = self.gains[leaf.index()].take().filter(|_| tree.contains(leaf)) {
-                Check::OnlyMinedLeafLoses
-                    .require(gain >= 0, || format!("leaf {leaf} lost {}", -gain))?;
-                arrivals.push((leaf, gain as u32));
-            }
+        for (leaf, gain) in self.ledger.take_gains().filter(|&(leaf, _)| tree.contains(leaf)) {
+            Check::OnlyMinedLeafLoses
+                .require(gain >= 0, || format!("leaf {leaf} lost {}", -gain))?;
+            arrivals.push((leaf, gain as u32));
         }
         arrivals.retain(|&(_, gain)| gain > 0);
+        arrivals.sort_unstable();
         Ok(())
     }
 
@@ -207,7 +176,6 @@ impl DiscreteGame {
 
 impl Hash for DiscreteGame {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // A leaf's rest takes its depth to a whole number, but may be nothing or a whole edge.
         self.game.hash(state);
         self.tree().leaves().for_each(|leaf| self.rest(leaf).hash(state));
     }
@@ -230,7 +198,7 @@ mod tests {
     #[test]
     fn audit_catches_two_miners_on_an_unfinished_leaf() {
         let (mut game, pair, _) = forked();
-        game.rest[pair.index()] = Length::TICK;
+        game.ledger.open(pair, Length::TICK);
         assert_eq!(game.audit().unwrap_err().check(), Some(Check::UnfinishedLeafIsLone));
     }
 

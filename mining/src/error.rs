@@ -36,6 +36,10 @@ pub enum GameError {
     /// The adversary went past [`MAX_DEPTH`].
     #[error("the tree would be deeper than {MAX_DEPTH}")]
     TooDeep,
+    /// The adversary forked forks, each shorter than the last, until rounding would decide the
+    /// game. Elongating the leaf first cures it. The discrete game never comes to this.
+    #[error("the edge above leaf {0} is too short to fork within the precision of lengths")]
+    TooFine(LeafId),
     /// The player broke a rule, or failed the audit.
     #[error("the player failed the check \"{check}\": {detail}")]
     Broken {

@@ -30,6 +30,7 @@ mod audit;
 mod continuous;
 mod discrete;
 mod error;
+mod ledger;
 mod length;
 mod player;
 mod players;

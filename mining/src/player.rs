@@ -75,6 +75,12 @@ pub trait Player: DynClone + DynHash + Send {
         None
     }
 
+    /// Whether [`interrupt`](Self::interrupt) always answers as the paper's player does. If so,
+    /// the discrete game may work out a run of bounces without asking, many times faster.
+    fn interrupts_at_zero_slack(&self) -> bool {
+        false
+    }
+
     /// The fractional optimum and the potential by which this player is analysed.
     fn analysis(&self, tree: &GameTree) -> Analysis {
         tree.analysis()

@@ -63,6 +63,10 @@ impl Player for PotentialPlayer {
         tree.least_slack(leaf).filter(|slack| slack.ticks <= 0).map(|slack| slack.to)
     }
 
+    fn interrupts_at_zero_slack(&self) -> bool {
+        true
+    }
+
     fn audit(&self, game: &ContinuousGame) -> Result<(), GameError> {
         let snapshot = game.tree().snapshot();
         let analysis = snapshot.analysis(&snapshot.optimum(|_| 0.0));

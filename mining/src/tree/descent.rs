@@ -50,6 +50,7 @@ pub(super) fn cheapest_except(heap: &[Branch], slot: u32) -> Descent {
 
 /// Puts `branch` in `heap`, starting from the hole at `slot`, and tells each child that moves
 /// where it now is.
+#[inline(always)]
 pub(super) fn settle(heap: &mut [Branch], nodes: &mut [Node], mut slot: usize, branch: Branch) {
     let mut put = |heap: &mut [Branch], slot: usize, branch: Branch| {
         heap[slot] = branch;

@@ -24,9 +24,7 @@ impl GameTree {
     }
 
     pub(crate) fn grow(&mut self, leaf: LeafId, by: Length) {
-        let node = &mut self.nodes[NodeId::from(leaf).index()];
-        node.length += by;
-        node.depth += by;
+        self.lengthen(leaf.into(), by);
         self.reshaped(leaf.into());
     }
 
@@ -69,9 +67,7 @@ impl GameTree {
             let miners = old.miners / count + u32::from(slot < old.miners % count);
             let depth = old.depth + length;
             self.put(leaf.into(), Node { length, depth, parent: Some(fork), miners, slot });
-            let branch = self.branch(leaf.into());
-            self.heaps[number].push(branch);
-            settle(&mut self.heaps[number], &mut self.nodes, slot as usize, branch);
+            self.attach(leaf.into(), fork);
             children.push(leaf);
         }
         self.reshaped(fork);
@@ -79,17 +75,14 @@ impl GameTree {
 
     /// Removes a leaf that is empty or the last, and merges its parent away if one child is left.
     pub(crate) fn remove(&mut self, leaf: LeafId) {
-        let Node { parent, slot, .. } = self.release(leaf.into());
-        let Some(parent) = parent else {
+        let Some(parent) = self.node(leaf.into()).parent else {
+            self.release(leaf.into());
             self.top = None;
             return;
         };
-        let heap = &mut self.heaps[parent.number() as usize];
-        heap.swap_remove(slot as usize);
-        if let Some(&moved) = heap.get(slot as usize) {
-            settle(heap, &mut self.nodes, slot as usize, moved);
-        }
-        if let [Branch { child, .. }] = heap[..] {
+        self.detach(leaf.into(), parent);
+        self.release(leaf.into());
+        if let [Branch { child, .. }] = *self.heap(parent) {
             let (upper, lower) = (self.release(parent), *self.node(child));
             let length = upper.length + lower.length;
             self.put(child, Node { length, depth: lower.depth, ..upper });
@@ -100,7 +93,32 @@ impl GameTree {
         }
     }
 
-    fn reshaped(&mut self, at: NodeId) {
+    pub(super) fn lengthen(&mut self, leaf: NodeId, by: Length) {
+        let node = &mut self.nodes[leaf.index()];
+        node.length += by;
+        node.depth += by;
+    }
+
+    /// Adds `child` to the heap of `parent`.
+    fn attach(&mut self, child: NodeId, parent: NodeId) {
+        let branch = self.branch(child);
+        let heap = &mut self.heaps[parent.number() as usize];
+        let slot = heap.len();
+        heap.push(branch);
+        settle(heap, &mut self.nodes, slot, branch);
+    }
+
+    /// Takes `child` out of the heap of `parent`.
+    fn detach(&mut self, child: NodeId, parent: NodeId) {
+        let slot = self.node(child).slot as usize;
+        let heap = &mut self.heaps[parent.number() as usize];
+        heap.swap_remove(slot);
+        if let Some(&moved) = heap.get(slot) {
+            settle(heap, &mut self.nodes, slot, moved);
+        }
+    }
+
+    pub(super) fn reshaped(&mut self, at: NodeId) {
         self.revision = Revision { number: self.revision.number + 1, at: Some(at) };
         self.reprice_upwards(at);
     }
@@ -127,7 +145,8 @@ impl GameTree {
         }
     }
 
-    fn branch(&self, child: NodeId) -> Branch {
+    #[inline]
+    pub(super) fn branch(&self, child: NodeId) -> Branch {
         let node = self.node(child);
         let price = node.length.ticks() * u128::from(self.potential.down(node.miners));
         Branch { descent: self.descent_from(child).plus(price), child }

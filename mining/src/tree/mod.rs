@@ -3,6 +3,7 @@
 mod descent;
 mod edit;
 mod ids;
+mod rally;
 
 use std::hash::{Hash, Hasher};
 
@@ -130,9 +131,13 @@ impl GameTree {
     /// The best move of one miner out of `leaf`, or `None` if there is no other leaf. This takes
     /// one walk to the root, however many children the nodes have.
     pub fn least_slack(&self, leaf: LeafId) -> Option<Slack> {
-        let mut best = Slack { ticks: i128::MAX, to: leaf };
+        self.least_slack_from(leaf.into())
+    }
+
+    fn least_slack_from(&self, id: NodeId) -> Option<Slack> {
+        let mut best = Slack { ticks: i128::MAX, to: LeafId(0) };
         let mut gained = 0;
-        let mut node = self.node(leaf.into());
+        let mut node = self.node(id);
         while let Some(parent) = node.parent {
             gained += node.length.ticks() * u128::from(self.potential.up(node.miners));
             let descent = cheapest_except(self.heap(parent), node.slot);
@@ -142,7 +147,7 @@ impl GameTree {
             }
             node = self.node(parent);
         }
-        (best.to != leaf).then_some(best)
+        (best.ticks < i128::MAX).then_some(best)
     }
 
     pub(crate) fn top(&self) -> Option<NodeId> {

@@ -5,7 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use treescout_mining::{ContinuousGame, DiscreteGame, LeafId, Length, PowerPlayer};
+use treescout_mining::{
+    ContinuousGame, DiscreteGame, GameError, LeafId, Length, PotentialPlayer, PowerPlayer,
+};
 
 use crate::model::Model;
 use crate::{config, legal_step, players};
@@ -75,8 +77,25 @@ proptest! {
                     (leaf, 1) => game.elongate(leaf, Length::from_f64(10f64.powf(magnitude))).map(drop),
                     (leaf, children) => game.fork(leaf, children).map(drop),
                 }
+                .or_else(|error| if let GameError::TooFine(_) = error { Ok(()) } else { Err(error) })
                 .unwrap_or_else(|error| panic!("{}: {error}", game.player().name()));
             }
+        }
+    }
+
+    /// Without the audit, runs of bounces take a short cut.
+    #[test]
+    fn the_audit_does_not_change_the_game(
+        team in 2u32..=16,
+        steps in vec(any::<(u16, u16)>(), 1..60),
+    ) {
+        let mut plain = DiscreteGame::new(team, Box::new(PotentialPlayer::new())).unwrap();
+        let mut audited = plain.clone().with_audit(true);
+        for choice in steps {
+            let (leaf, children) = legal_step(plain.tree(), choice);
+            prop_assert_eq!(plain.mine(leaf, children), audited.mine(leaf, children));
+            prop_assert_eq!(fingerprint(&plain), fingerprint(&audited));
+            prop_assert_eq!(plain.continuous().cost(), audited.continuous().cost());
         }
     }
 

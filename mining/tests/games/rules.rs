@@ -84,6 +84,20 @@ fn nothing_overflows_at_the_limits() {
 }
 
 #[test]
+fn forks_of_forks_stop_before_rounding_decides_the_game() {
+    let mut game = continuous(1024);
+    let mut leaf = game.root();
+    let error = loop {
+        match game.fork(leaf, 2) {
+            Ok(children) => leaf = children[0],
+            Err(error) => break error,
+        }
+    };
+    assert_eq!(error, GameError::TooFine(leaf));
+    assert_eq!(game.player().audit(&game), Ok(()));
+}
+
+#[test]
 fn a_star_of_k_minus_one_leaves_takes_k_log_k_moves() {
     let team = 10_000;
     for player in players().into_iter().take(2) {

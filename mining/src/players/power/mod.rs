@@ -82,7 +82,7 @@ impl Player for PowerPlayer {
 
     fn rebalance(&mut self, tree: &GameTree, leaf: LeafId) -> Option<LeafId> {
         let shares = self.shares.focus(tree, leaf);
-        let excess = f64::from(tree.miners(leaf)) - shares.mass_after(0.0);
+        let excess = f64::from(tree.miners(leaf)) - shares.trial(0.0).0;
         if excess >= EXCESS { shares.destination(tree) } else { None }
     }
 

@@ -65,48 +65,52 @@ impl Shares {
         self
     }
 
-    /// The leaf's mass if its edge were longer by `growth`. This becomes the latest trial.
-    pub(super) fn mass_after(&mut self, mut growth: f64) -> f64 {
-        let mut mass = self.team;
+    /// The leaf's mass if its edge were longer by `growth`, and how fast the logarithm of that
+    /// mass falls with further growth. This becomes the latest trial.
+    pub(super) fn trial(&mut self, mut growth: f64) -> (f64, f64) {
+        let (mut mass, mut decline, mut pace) = (self.team, 0.0, 1.0);
         for step in &mut self.path {
-            let own = step.share * libm::pow(1.0 + growth / step.coefficient, -1.0 / self.epsilon);
-            let all = (1.0 - step.share) + own;
-            step.trial = (own / all, 1.0 / all);
-            mass *= own / all;
+            let coefficient = step.coefficient + growth;
+            let own = step.share * power(step.coefficient / coefficient, 1.0 / self.epsilon);
+            let all = 1.0 - (step.share - own);
+            let share = own / all;
+            step.trial = (share, 1.0 / all);
+            mass *= share;
+            decline += pace * (1.0 - share) / (self.epsilon * coefficient);
             let below = self.entries[step.parent.index()].below;
-            growth = below * (libm::pow(all.min(1.0), -self.epsilon) - 1.0);
+            growth = below * (power(all, -self.epsilon) - 1.0);
+            pace *= share * (below + growth) / coefficient;
         }
-        mass
+        (mass, decline)
     }
 
     /// The growth, up to `limit`, that brings the leaf's mass down to `target`. It is left as
     /// the latest trial.
     pub(super) fn growth_until(&mut self, target: f64, limit: f64) -> Option<f64> {
-        const PRECISION: f64 = 1e-7;
+        const PRECISION: f64 = 1e-5;
         const MOST_TRIALS: u32 = 100;
-        // Regula falsi, Illinois variant, on the logarithms of coefficient and mass, between
-        // which the curve is nearly straight.
+        // Newton's method on the logarithms of coefficient and mass, between which the curve is
+        // nearly straight. A step that leaves the bracket is replaced by bisection.
         let coefficient = self.path.first()?.coefficient;
-        let gap = |mass: f64| libm::log(mass.max(f64::MIN_POSITIVE) / target);
-        let mut high = (libm::log1p(limit / coefficient), gap(self.mass_after(limit)));
-        if high.1 > 0.0 {
-            return None;
-        }
-        let mut low = (0.0, gap(self.mass_after(0.0)));
-        let (mut growth, mut was_low) = (0.0, None);
-        for _ in 0..if low.1 > 0.0 { MOST_TRIALS } else { 0 } {
-            let at = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
-            growth = coefficient * libm::expm1(at);
-            let mass = self.mass_after(growth);
-            if (mass - target).abs() <= PRECISION {
+        let (mut growth, mut low, mut high) = (0.0, 0.0, None);
+        for _ in 0..MOST_TRIALS {
+            let (mass, decline) = self.trial(growth);
+            if (mass - target).abs() <= PRECISION || (mass < target && growth == 0.0) {
                 break;
+            } else if mass < target {
+                high = Some(growth);
+            } else if growth == limit {
+                return None;
+            } else {
+                low = growth;
             }
-            let is_low = mass > target;
-            let (moved, kept) = if is_low { (&mut low, &mut high) } else { (&mut high, &mut low) };
-            *moved = (at, gap(mass));
-            if was_low.replace(is_low) == Some(is_low) {
-                kept.1 /= 2.0;
-            }
+            let now = coefficient + growth;
+            let next = growth + now * libm::expm1(libm::log(mass / target) / (decline * now));
+            growth = match high {
+                Some(high) if low < next && next < high => next,
+                Some(high) => (low + high) / 2.0,
+                None => next.min(limit),
+            };
         }
         Some(growth)
     }
@@ -153,12 +157,17 @@ impl Shares {
         let Some(least) = coefficients.reduce(f64::min) else { return };
         let mut total = 0;
         for child in tree.children(id) {
-            let weight = libm::pow(least / self.coefficient(tree, child), 1.0 / self.epsilon);
+            let weight = power(least / self.coefficient(tree, child), 1.0 / self.epsilon);
             self.entries[child.index()].weight = weight;
             total += u128::from((weight * UNIT) as u64);
         }
         let entry = &mut self.entries[id.index()];
         entry.total = total as f64 / UNIT;
-        entry.below = least * libm::pow(entry.total, -self.epsilon);
+        entry.below = least * power(entry.total, -self.epsilon);
     }
+}
+
+/// Twice as fast as `libm::pow`, whose last bits are of no use here.
+fn power(base: f64, exponent: f64) -> f64 {
+    if base == 1.0 { 1.0 } else { libm::exp(exponent * libm::log(base)) }
 }
