@@ -20,6 +20,7 @@
 //! | keep your own control loop | [`coordinator::Mission`] and [`agent::Agent`] |
 //! | try your own policy | [`coordinator::Policy`] |
 //! | try your own player of the mining game | [`mining::Player`] |
+//! | traverse a tree that comes in layers | [`layered::Traversal`] |
 //! | play the adversary | [`coordinator::Schedule`] |
 //! | replay a mission, or watch it live | [`viewer::Recorder`] |
 
@@ -30,6 +31,7 @@ pub use treescout_sim_env::{World, WorldOptions};
 pub use treescout_agent as agent;
 pub use treescout_coordinator as coordinator;
 pub use treescout_harness as harness;
+pub use treescout_layered as layered;
 pub use treescout_mining as mining;
 pub use treescout_protocol as protocol;
 pub use treescout_sim_env as sim_env;

@@ -5,8 +5,10 @@ mod interrupt;
 mod network;
 mod output;
 mod pause;
+mod player;
 mod progress;
 mod report;
+mod table;
 mod team;
 mod world;
 

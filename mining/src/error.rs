@@ -33,6 +33,11 @@ pub enum GameError {
     /// The adversary forked a leaf into fewer than two children.
     #[error("a fork makes two children or more, not {0}")]
     TooFewChildren(u32),
+    /// The adversary made a move of the continuous game in the discrete one, or the reverse.
+    #[error(
+        "this move belongs to the other game: mine is discrete, fork and elongate are continuous"
+    )]
+    OtherGame,
     /// The adversary went past [`MAX_DEPTH`].
     #[error("the tree would be deeper than {MAX_DEPTH}")]
     TooDeep,

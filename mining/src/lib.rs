@@ -35,6 +35,7 @@ mod length;
 mod player;
 mod players;
 mod potential;
+mod script;
 mod snapshot;
 mod tree;
 
@@ -45,6 +46,7 @@ pub use length::Length;
 pub use player::Player;
 pub use players::{LazyPlayer, PotentialPlayer, PowerPlayer};
 pub use potential::Potential;
+pub use script::{Action, Game, Script, ScriptError};
 pub use snapshot::Analysis;
 pub use tree::{GameTree, LeafId, Slack};
 

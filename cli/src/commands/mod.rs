@@ -5,8 +5,10 @@ mod agent;
 mod check;
 mod compare;
 mod coordinator;
+mod game;
 mod info;
 mod run;
+mod traverse;
 mod verify;
 mod view;
 
@@ -20,6 +22,10 @@ pub(crate) enum Command {
     Check(Box<check::Args>),
     /// Check a trace against its world
     Verify(verify::Args),
+    /// Play the tree-mining game against an adversary
+    Game(game::Args),
+    /// Send one searcher through a tree that is revealed layer by layer
+    Traverse(traverse::Args),
     /// Drive one robot around, and explain any breach of the adapter contract
     AdapterCheck(adapter_check::Args),
     /// Compare policies over worlds, team sizes, schedules and seeds
@@ -57,6 +63,8 @@ impl Command {
             Self::Coordinator(args) => coordinator::execute(*args),
             Self::Agent(args) => agent::execute(*args),
             Self::View(args) => view::execute(args),
+            Self::Game(args) => game::execute(&args),
+            Self::Traverse(args) => traverse::execute(&args),
         }
     }
 }
