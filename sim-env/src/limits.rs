@@ -12,6 +12,8 @@ pub(crate) const MAX_EDGES: usize = 50_000_000;
 pub(crate) const MAX_CELLS: usize = 100_000_000;
 /// Bytes in a file.
 pub(crate) const MAX_FILE: usize = 512 << 20;
+/// Lines in a file, for the formats that are made of lines.
+pub(crate) const MAX_LINES: usize = 15_000_000;
 /// Bytes in a line, for the formats that are made of lines.
 pub(crate) const MAX_LINE: usize = 1 << 20;
 

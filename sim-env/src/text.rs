@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use crate::decode::{Text, decode, encoding_of};
-use crate::limits::{MAX_FILE, MAX_LINE, at_most};
+use crate::limits::{MAX_FILE, MAX_LINE, MAX_LINES, at_most};
 use crate::{Flaw, WorldError};
 
 /// Reads a text file of at most 512 MiB as people save it, with `\n` for every line ending.
@@ -70,27 +70,49 @@ impl<'a, R: Read> Source<'a, R> {
 
     /// Reads the rest, and stops as soon as a limit is passed.
     pub(crate) fn finish(mut self, limit_lines: bool) -> Result<Text, WorldError> {
-        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
-        // A piece is shorter than the limit, so only a line that spans pieces can pass it.
-        let mut line_start = self.bytes.iter().rposition(is_break).map_or(0, |end| end + 1);
-        loop {
-            let old = self.bytes.len();
+        let (mut gauge, mut checked) = (LineGauge::default(), 0);
+        while checked < self.bytes.len() {
+            at_most(self.bytes.len() as u64, MAX_FILE, "bytes")?;
+            if limit_lines {
+                gauge.measure(&self.bytes[checked..])?;
+            }
+            checked = self.bytes.len();
             read_piece(&mut self.input, &mut self.bytes)
                 .map_err(WorldError::unreadable(self.path))?;
-            let piece = &self.bytes[old..];
-            if piece.is_empty() {
-                return Ok(decode(self.bytes, self.encoding));
-            }
-            at_most(self.bytes.len() as u64, MAX_FILE, "bytes")?;
-            let line_end = old + piece.iter().position(is_break).unwrap_or(piece.len());
-            if limit_lines && line_end - line_start > MAX_LINE {
-                self.bytes.truncate(line_start);
-                let line = decode(self.bytes, self.encoding).content.matches('\n').count() + 1;
-                let reason = format!("the line is longer than the limit of {MAX_LINE} bytes");
-                return Err(Flaw::located(line, 1, reason).into());
-            }
-            line_start = piece.iter().rposition(is_break).map_or(line_start, |end| old + end + 1);
         }
+        Ok(decode(self.bytes, self.encoding))
+    }
+}
+
+/// Holds bytes that are not decoded yet to the limits on lines.
+#[derive(Default)]
+struct LineGauge {
+    feeds: usize,
+    returns: usize,
+    /// Bytes since the last of either.
+    length: usize,
+}
+
+impl LineGauge {
+    fn measure(&mut self, piece: &[u8]) -> Result<(), Flaw> {
+        // A piece is shorter than the limit, so only a line that spans pieces can pass it.
+        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        self.length += piece.iter().position(is_break).unwrap_or(piece.len());
+        if self.length > MAX_LINE {
+            let reason = format!("the line is longer than the limit of {MAX_LINE} bytes");
+            return Err(Flaw::located(self.lines() + 1, 1, reason));
+        }
+        self.length = piece.iter().rev().position(is_break).unwrap_or(self.length);
+        self.feeds += piece.iter().filter(|&&byte| byte == b'\n').count();
+        self.returns += piece.iter().filter(|&&byte| byte == b'\r').count();
+        if self.lines() > MAX_LINES {
+            return Err(Flaw::new(format!("there are more lines than the limit of {MAX_LINES}")));
+        }
+        Ok(())
+    }
+
+    fn lines(&self) -> usize {
+        self.feeds.max(self.returns)
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) fn check_head(format: Format, head: &str) -> Result<(), Flaw> {
     }
 }
 
-/// Whether the limit on the length of a line applies. Other formats are often one long line.
+/// Whether the limits on lines apply. Other formats are often one long line.
 pub(crate) fn is_made_of_lines(format: Format) -> bool {
     !matches!(format, Format::Newick | Format::GraphMl | Format::Dot)
 }

@@ -23,6 +23,8 @@ fn layouts_do_not_change_the_world() {
         "sep=;\nExported;today\nlength;to_bus;from_bus\nm;;\n5;2;1\n5;3;2\n5;4;2\n",
         "# Lines,,\nName,Bus1,Bus2\nL1,1,2\nL2,2,3\nL3,2,4\n",
         "start_time,Start Node,end_time,End Node\n0,1,5,2\n0,2,5,3\n0,2,5,4\n",
+        "from,to,length\n-,-,m\n1,2,5\n2,3,5\n2,4,5\n",
+        "from,to\n[id],[id]\n1,2\n2,3\n2,4\n",
         ",u,v\n0,1,2\n1,2,3\n2,2,4\n",
         "id,name,parent_id\n3,x,2\n1,top,NULL\n2,y,1\n4,z,2\n",
         "node,parent\n1,\n2,1.0\n3,2.0\n4,2.0\n",
@@ -123,5 +125,6 @@ fn mistakes_are_located() {
     assert_refused("1 2\n2 3\n3\n", "line 3, column 1: expected the two ends");
     assert_refused("from,to\na,\"b\n", "line 2, column 3: this quoted field is never closed");
     assert_refused("source,target\n", "there are no edges");
+    assert_refused("Name,Bus1,Bus2\n", "there are no edges");
     assert_refused("# nothing\n", "there are no edges");
 }

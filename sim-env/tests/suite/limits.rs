@@ -21,6 +21,12 @@ fn a_long_line_is_refused_except_where_files_are_one_line() {
 }
 
 #[test]
+fn too_many_lines_are_refused() {
+    let text = "1 2\n".repeat(1 << 16) + &"\n".repeat(15_000_000);
+    assert_refused(text, "more lines than the limit");
+}
+
+#[test]
 fn a_declared_size_is_refused_before_any_cell_is_read() {
     assert_refused("height 99999999999\nwidth 99999999999\nmap\n", "more than the limit");
 }

@@ -29,6 +29,7 @@ fn free(yaml: &str, image: impl AsRef<[u8]>) -> (String, usize) {
 fn thresholds_negate_and_mode_decide_what_is_free() {
     for (old, new, first, count) in [
         ("", "", "0,0", 2),
+        ("negate: 0", "negate:\u{a0}1", "4,0", 2),
         ("0.196", "0.25", "0,0", 4),
         ("negate: 0", "negate: 1", "4,0", 2),
         ("negate: 0", "Negate: True # inverted", "4,0", 2),

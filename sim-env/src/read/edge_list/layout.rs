@@ -57,6 +57,7 @@ impl<'a> Layout<'a> {
         };
         let first =
             first + usize::from(starts_with_ignoring_case(text, "%%MatrixMarket") && first == 0);
+        let first = first + usize::from(header.is_some() && sample.is_units(first, columns));
         let data = sample.rows.get(first..).unwrap_or_default();
         let guessed = header
             .as_ref()
@@ -131,6 +132,15 @@ impl<'a> Sample<'a> {
         others.flat_map(|(_, row)| columns.map(|column| row.get(column))).any(test)
     }
 
+    /// Whether a row below the header holds units: `-` for both ends, or words above numbers.
+    fn is_units(&self, row: usize, columns: [usize; 2]) -> bool {
+        let Some([units, below @ ..]) = self.rows.get(row..) else { return false };
+        let numbers =
+            |row: &Row| columns.iter().flat_map(|&column| number(row.get(column))).count();
+        let all_numbers = !below.is_empty() && below.iter().all(|row| numbers(row) == 2);
+        numbers(units) == 0 && all_numbers || columns.iter().all(|&column| units.get(column) == "-")
+    }
+
     /// A comment just above the first row, as a row, if it has as many fields.
     fn commented_header(&self) -> Option<Row<'a>> {
         let first = self.rows.first()?;
@@ -153,7 +163,9 @@ impl<'a> Sample<'a> {
                     let is_node = self.any_name(number, columns, |other| {
                         names.iter().any(|name| resembles(name, other))
                     });
-                    !is_node && number + 1 < self.rows.len()
+                    // With nothing below, `a,b` is an edge, and `Name,Bus1,Bus2` an empty table.
+                    let is_wide = row.filled() > 2 && names[0].len() > 1;
+                    !is_node && (number + 1 < self.rows.len() || is_wide)
                 }
             };
             is_header.then(|| (columns, number + 1, row.clone()))

@@ -29,6 +29,9 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     let (mut rows, mut short_row) = (0, None);
     for row in Rows::new(text, layout.data, layout.separator) {
         let row = row?;
+        if short_row.is_some() && rows > 1 {
+            break;
+        }
         rows += 1;
         let mut ends = layout.columns.map(|column| row.get(column));
         if layout.mixes_floats {

@@ -22,7 +22,8 @@ pub(super) fn is_map_yaml(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, path: &Path, options: &WorldOptions) -> Result<World, WorldError> {
-    let settings = Settings::parse(text)?;
+    // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    let settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
     let mut warnings = Vec::new();
     let side = options
         .cell
