@@ -6,7 +6,6 @@ mod adversaries;
 mod browser;
 mod check;
 mod compare;
-mod compare;
 mod formats;
 mod game;
 mod layered;
