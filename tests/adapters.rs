@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Scratch, json, refusal, repository, run, stderr, stdout, treescout};
 
-const RUNTIMES: [&str; 2] = ["direct", "tasks"];
+const RUNTIMES: [&str; 3] = ["direct", "tasks", "processes"];
 
 fn warehouse() -> String {
     format!("exec:python3 '{}'", repository("examples/warehouse.py").display())
@@ -85,10 +85,13 @@ fn a_bad_adapter_costs_its_robot_only() {
 #[test]
 fn losing_every_robot_is_an_incomplete_run() {
     for runtime in RUNTIMES {
-        let run = ["run", "exec:sleep 600", "-k", "2", "--runtime", runtime];
-        let summary = failure(&[&run[..], &["--adapter-timeout", "0.05"]].concat());
-        assert_eq!(summary["status"], "robots-lost");
-        assert!(summary["left_out"][1]["reason"].as_str().unwrap().contains("within 0.05 s"));
+        let mut command = treescout(&["run", "exec:sleep 600", "-k", "2", "--runtime", runtime]);
+        let output = command.args(["--adapter-timeout", "0.05"]).output().unwrap();
+        // A robot's process that fails before it has connected can only log the reason.
+        let text = stdout(&output) + &stderr(&output);
+        assert_eq!(output.status.code(), Some(1), "{text}");
+        assert!(text.contains("every robot was lost"), "{text}");
+        assert!(text.contains(r#""robot":1}` within 0.05 s"#), "{text}");
     }
 }
 
@@ -123,6 +126,7 @@ fn a_world_that_cannot_be_opened_is_bad_input() {
     let file = format!("dir:{}", scratch.file("file", ""));
     for (args, words) in [
         (&["run", "exec:./no-such-adapter"][..], "cannot start the adapter `./no-such-adapter`"),
+        (&["run", "exec:./no-such-adapter", "--runtime", "processes"], "cannot start the adapter"),
         (&["adapter-check", "exec:./no-such-adapter"], "cannot start the adapter"),
         (&["run", "exec:"], "empty"),
         (&["run", "exec:python3 'a"], "unclosed quote"),
@@ -142,6 +146,11 @@ fn adapter_check_passes_sound_worlds() {
     let report = json(&["adapter-check", &warehouse(), "-k", "2"]);
     assert_eq!((&report["places"], &report["blocked"]), (&json!(6), &json!(1)));
     assert_eq!((&report["passed"], &report["exhaustive"]), (&json!(true), &json!(true)));
+
+    for world in ["gen:cave,n=300", "gen:recursive,n=300"] {
+        let report = json(&["adapter-check", world, "-k", "2"]);
+        assert_eq!(report["places"], json(&["info", world])["nodes"]);
+    }
 
     let report = json(&["adapter-check", "gen:path,n=1000", "--max-moves", "40"]);
     assert_eq!((&report["moves"], &report["exhaustive"]), (&json!(40), &json!(false)));
