@@ -6,6 +6,15 @@ mod adversaries;
 mod browser;
 mod check;
 mod compare;
+mod compare;
+#[cfg(unix)]
+mod fleet;
+#[cfg(unix)]
+mod fleet_run;
+#[cfg(unix)]
+mod fleet_support;
+#[cfg(all(unix, feature = "zenoh"))]
+mod fleet_zenoh;
 mod formats;
 mod game;
 mod layered;
@@ -15,6 +24,7 @@ mod paper;
 mod run;
 mod runtimes;
 mod schedules;
+mod simulation;
 mod site;
 mod support;
 mod verify;

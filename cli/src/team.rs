@@ -37,7 +37,7 @@ pub(crate) fn team_size(text: &str) -> Result<u32, String> {
     }
 }
 
-fn policy_help() -> String {
+pub(crate) fn policy_help() -> String {
     let names: Vec<_> = PolicySpec::built_in().iter().map(PolicySpec::to_string).collect();
     format!("How robots choose their moves: {}", names.join(", "))
 }

@@ -12,6 +12,7 @@ mod parameters;
 mod runtime;
 mod schedules;
 pub mod shrink;
+pub mod simulation;
 mod source;
 mod sweep;
 pub mod trace;

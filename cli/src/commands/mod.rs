@@ -8,6 +8,7 @@ mod coordinator;
 mod game;
 mod info;
 mod run;
+mod simulate;
 mod traverse;
 mod verify;
 mod view;
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     Agent(Box<agent::Args>),
     /// Turn a trace into a page that replays it
     View(view::Args),
+    /// Simulate fleets whose network, robots and coordinator fail, and check that they finish
+    Simulate(simulate::Args),
 }
 
 /// How a command that had good input came out. Bad input is an error instead.
@@ -65,6 +68,7 @@ impl Command {
             Self::View(args) => view::execute(args),
             Self::Game(args) => game::execute(&args),
             Self::Traverse(args) => traverse::execute(&args),
+            Self::Simulate(args) => simulate::execute(&args),
         }
     }
 }

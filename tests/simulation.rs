@@ -1,0 +1,81 @@
+//! The fault simulation: the real state machines pass it, and planted bugs do not.
+
+use treescout::PolicySpec;
+use treescout::coordinator::{Fault, Policy, Step, Turn};
+use treescout::harness::simulation::{Plant, Simulation, Violation};
+
+use crate::support::{Scratch, json, run, stdout, world};
+
+#[test]
+fn the_default_policy_survives_every_fault_and_never_needs_a_dead_robot() {
+    let findings = Simulation::new().seeds(0..300).run().unwrap();
+    assert!(findings.failure.is_none(), "{:?}", findings.failure);
+    let mut tally = serde_json::to_value(&findings.tally).unwrap();
+    assert_eq!(tally["stalls"].take(), 0);
+    let happened = |count: &serde_json::Value| count.as_u64().is_none_or(|count| count >= 20);
+    assert!(tally.as_object().unwrap().values().all(happened), "{tally}");
+}
+
+#[test]
+fn every_policy_survives() {
+    for (policy, first) in PolicySpec::built_in().into_iter().zip((1000..).step_by(100)) {
+        let simulation = Simulation::new().policy(policy.clone()).seeds(first..first + 40);
+        let failure = simulation.run().unwrap().failure;
+        assert!(failure.is_none(), "{policy}: {failure:?}");
+    }
+}
+
+#[test]
+fn a_seed_decides_everything() {
+    let report =
+        |seed| json(&["simulate", "gen:maze,n=30,loops=4", "--seeds", "5", "--seed", seed]);
+    assert_eq!(report("1"), report("1"));
+    assert_ne!(report("1"), report("2"));
+}
+
+#[test]
+fn planted_bugs_are_found_and_shrunk_to_a_few_nodes() {
+    for (plant, kinds) in [
+        (Plant::RepeatedReport, &["applied-twice", "refused"][..]),
+        (Plant::RepeatedOrder, &["applied-twice"]),
+        (Plant::NoSync, &["forgotten"]),
+    ] {
+        let simulation = Simulation::new().world(world("gen:uniform,n=60")).robots(4).plant(plant);
+        let smallest = simulation.run().unwrap().failure.unwrap().smallest.unwrap();
+        assert!(kinds.contains(&smallest.violation.kind()), "{plant}: {smallest:?}");
+        assert!(smallest.world.nodes() <= 4 && smallest.robots <= 2, "{plant}: {smallest:?}");
+    }
+}
+
+#[test]
+fn a_saved_failure_replays_and_passes_once_the_bug_is_gone() {
+    let scratch = Scratch::new();
+    let file = scratch.path("small.csv");
+    let found = run(&["simulate", "--plant", "repeated-report", "--save", &file, "--json"]);
+    assert_eq!(found.status.code(), Some(1));
+    let found: serde_json::Value = serde_json::from_str(&stdout(&found)).unwrap();
+
+    let mut words: Vec<_> = found["replay"].as_str().unwrap().split(' ').skip(1).collect();
+    let replayed = run(&words);
+    assert_eq!(replayed.status.code(), Some(1));
+    assert!(stdout(&replayed).contains(found["smallest"]["message"].as_str().unwrap()));
+    words.retain(|word| !["--plant", "repeated-report"].contains(word));
+    assert_eq!(run(&words).status.code(), Some(0));
+}
+
+#[derive(Clone, Hash)]
+struct Idle;
+
+impl Policy for Idle {
+    fn next_step(&mut self, _: &mut Turn<'_>) -> Result<Step, Fault> {
+        Ok(Step::Wait)
+    }
+}
+
+#[test]
+fn a_policy_that_never_finishes_is_caught() {
+    let simulation = Simulation::new().policy(PolicySpec::new("idle", |_| Idle)).robots(1);
+    let failure = simulation.world(world("gen:path,n=3")).run().unwrap().failure.unwrap();
+    assert_eq!(failure.found.violation, Violation::Stuck);
+    assert!(failure.smallest.unwrap().world.nodes() <= 2);
+}
