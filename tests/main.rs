@@ -6,7 +6,6 @@ mod adversaries;
 mod browser;
 mod check;
 mod compare;
-mod compare;
 #[cfg(unix)]
 mod fleet;
 #[cfg(unix)]

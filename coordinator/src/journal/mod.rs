@@ -1,6 +1,6 @@
 //! The journal: a dispatcher's inputs on disk, so that a restart forgets nothing.
 //!
-//! After a line that names the format and its version come [`records`]. The first holds the
+//! After a line that names the format and its version come checksummed records. The first holds the
 //! mission's settings, and each later one a group of [`Entry`]s that were synced together.
 
 mod disk;
@@ -76,6 +76,7 @@ pub struct Journal {
     found: Option<Found>,
     settings: Vec<(Name, Name)>,
     record: Vec<u8>,
+    has_grown: bool,
     /// After a failed write or sync nothing is known about the tail, so nothing may follow it.
     broken: bool,
 }
@@ -112,6 +113,7 @@ impl Journal {
             found: Some(Found { bytes, bodies }),
             settings,
             record: Vec::new(),
+            has_grown: false,
             broken: false,
         })
     }
@@ -164,8 +166,7 @@ impl Journal {
     /// Commits, and ends with an empty record, so that later damage to the last group cannot pass
     /// for a torn tail.
     pub fn close(mut self, dispatcher: &mut Dispatcher) {
-        // The record is in use only if this journal has written something.
-        if self.commit(dispatcher) && self.record.capacity() > 0 {
+        if self.commit(dispatcher) && self.has_grown {
             self.record.resize(records::HEADER, 0);
             // Everything of value is durable already.
             self.write_record().ok();
@@ -198,6 +199,7 @@ impl Journal {
         if written.is_ok() {
             self.length += self.record.len() as u64;
             self.records = self.records.wrapping_add(1);
+            self.has_grown = true;
         } else {
             // After a failed sync the bytes may read back well and still not be on the disk.
             self.disk.truncate(self.length).ok();

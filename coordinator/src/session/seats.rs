@@ -132,7 +132,9 @@ impl Session {
         guest.heard = self.beats;
         let (robot, life) = (guest.robot, guest.life);
         let seat = &mut self.seats[robot.index()];
-        (seat.latest, seat.gone) = (Some((life, guest.attempt)), false);
+        seat.latest = Some((life, guest.attempt));
+        // A supervised agent has no successor, though its hello may be read after its exit.
+        seat.gone &= self.options.supervised;
         if let Some(earlier) = seat.holder.replace(connection) {
             self.refuse(earlier, Remedy::Reconnect, "a newer connection speaks for this robot");
         }
