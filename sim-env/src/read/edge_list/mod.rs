@@ -29,7 +29,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     let (mut rows, mut short_row) = (0, None);
     for row in Rows::new(text, layout.data, layout.separator) {
         let row = row?;
-        if short_row.is_some() && rows > 1 {
+        if short_row.is_some() && (lone.len() > 1 || builder.has_edges()) {
             break;
         }
         rows += 1;
