@@ -26,6 +26,12 @@ fn every_policy_survives() {
 }
 
 #[test]
+fn a_claimant_that_was_replaced_while_it_waited_is_not_let_in() {
+    let failure = Simulation::new().seeds(1902..1903).run().unwrap().failure;
+    assert!(failure.is_none(), "{failure:?}");
+}
+
+#[test]
 fn a_seed_decides_everything() {
     let report =
         |seed| json(&["simulate", "gen:maze,n=30,loops=4", "--seeds", "5", "--seed", seed]);

@@ -23,6 +23,7 @@ pub struct Connection {
     agent: Agent,
     token: Option<Token>,
     patience: Option<Duration>,
+    minds_silence: bool,
     phase: Phase,
     moving: bool,
     attempt: u64,
@@ -98,6 +99,7 @@ impl Connection {
             agent,
             token,
             patience,
+            minds_silence: true,
             phase: Phase::Resting,
             moving: false,
             attempt: 0,
@@ -111,6 +113,11 @@ impl Connection {
         };
         connection.handle_timeout(now);
         connection
+    }
+
+    /// Never gives a connection up for its silence.
+    pub(crate) fn ignore_silence(&mut self) {
+        self.minds_silence = false;
     }
 
     /// The next thing to do.
@@ -131,7 +138,7 @@ impl Connection {
             return;
         }
         self.deadline = now + if self.phase == Phase::Joined { self.beat } else { DEFAULT_BEAT };
-        self.silent_beats += 1;
+        self.silent_beats = self.silent_beats.saturating_add(1);
         match &self.phase {
             Phase::Resting => {
                 self.attempt += 1;
@@ -141,7 +148,9 @@ impl Connection {
             }
             Phase::Leaving(ending) => self.end(ending.clone()),
             Phase::Ended => {}
-            _ if self.silent_beats >= SILENT_BEATS => self.rest("it does not answer".into(), now),
+            _ if self.minds_silence && self.silent_beats >= SILENT_BEATS => {
+                self.rest("it does not answer".into(), now)
+            }
             Phase::Dialling => {}
             Phase::Greeting => self.greet(),
             Phase::Joined => self.send(ToCoordinator::Heartbeat { awaiting: self.awaiting() }),
@@ -320,6 +329,14 @@ mod tests {
         assert!(matches!(tasks(&mut connection)[..], [Task::Send(_)]));
         let dials = (0..SILENT_BEATS).flat_map(|_| next_timeout(&mut connection));
         assert_eq!(dials.filter(|task| *task == Task::Dial).count(), 1);
+    }
+
+    #[test]
+    fn on_one_machine_a_stalled_coordinator_is_waited_for() {
+        let mut connection = joined();
+        connection.ignore_silence();
+        let mut tasks = (0..3 * SILENT_BEATS).flat_map(|_| next_timeout(&mut connection));
+        assert!(tasks.all(|task| matches!(task, Task::Send(_))));
     }
 
     #[test]

@@ -29,6 +29,9 @@ pub struct JoinOptions {
     pub pace: Duration,
     /// How long the coordinator may be out of reach. The default is for ever.
     pub patience: Option<Duration>,
+    /// Whether the coordinator is on this machine, where no link fails in silence. A coordinator
+    /// that says nothing is then waited for, and not dialled again.
+    pub same_machine: bool,
     /// Where an earlier agent left off, to carry on as that agent.
     pub bookmark: Option<Bookmark>,
 }
@@ -36,7 +39,14 @@ pub struct JoinOptions {
 impl JoinOptions {
     /// The defaults for `robot`.
     pub fn new(robot: RobotId) -> Self {
-        Self { robot, token: None, pace: Duration::ZERO, patience: None, bookmark: None }
+        Self {
+            robot,
+            token: None,
+            pace: Duration::ZERO,
+            patience: None,
+            same_machine: false,
+            bookmark: None,
+        }
     }
 }
 
@@ -95,6 +105,9 @@ async fn live(
             start: Instant::now(),
             alarm: Box::pin(sleep(Duration::ZERO)),
         };
+        if options.same_machine {
+            radio.connection.ignore_silence();
+        }
         match radio.obey(environment, &mut trail, options.pace).await? {
             Ending::Complete => return Ok(()),
             Ending::Refused(refusal) if refusal.remedy == Remedy::StartOver => {

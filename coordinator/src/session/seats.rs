@@ -83,11 +83,6 @@ impl Session {
             let last = RobotId(self.seats.len() as u32 - 1);
             return refuse(Rejection::NoSuchRobot { robot, last }.to_string());
         };
-        if self.dispatcher.is_retired(robot, hello.life) {
-            return refuse(format!(
-                "another agent took over as robot {robot} while this one was lost"
-            ));
-        }
         if seat.latest.is_some_and(|(life, attempt)| life == hello.life && attempt >= hello.attempt)
         {
             return Err((Remedy::Reconnect, "this connection has been given up".into()));
@@ -128,6 +123,11 @@ impl Session {
 
     fn seat(&mut self, connection: ConnectionId) {
         let Some(guest) = self.guests.get_mut(&connection) else { return };
+        // This is checked here and not at the hello, since a claimant can be replaced as it waits.
+        if self.dispatcher.is_retired(guest.robot, guest.life) {
+            let reason = format!("another agent took over as robot {}", guest.robot);
+            return self.refuse(connection, Remedy::None, reason);
+        }
         guest.is_seated = true;
         guest.heard = self.beats;
         let (robot, life) = (guest.robot, guest.life);

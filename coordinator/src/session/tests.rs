@@ -137,6 +137,18 @@ fn a_claimant_gets_the_number_of_a_frozen_holder_which_then_stays_out() {
 }
 
 #[test]
+fn a_claimant_that_is_replaced_while_it_waits_stays_out() {
+    let mut desk = Desk::new();
+    desk.join(1, 0, 10);
+    desk.hang_up(1);
+    desk.hello(2, 0, 20);
+    desk.hello(3, 0, 10);
+    desk.say(2, ToCoordinator::Report(start(0, 20)));
+    desk.hang_up(2);
+    desk.assert_refused(3, Remedy::None, "took over");
+}
+
+#[test]
 fn neither_the_end_nor_the_hello_of_a_stale_connection_evicts_a_newer_one() {
     let mut desk = Desk::new();
     desk.join(1, 0, 10);

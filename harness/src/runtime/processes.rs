@@ -170,6 +170,8 @@ pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<boo
     }
     let mut options = JoinOptions::new(robot);
     (options.token, options.bookmark) = (Some(briefing.token), briefing.bookmark);
+    // Hanging up on a parent that is busy or suspended would change the moves.
+    options.same_machine = true;
     let stop = async { drop(orphaned.await) };
     block_on(false, async {
         let mut environment = source.environment(robot)?;
