@@ -17,7 +17,7 @@ export function showGame(run, tree, time) {
   if (byId("game-panel").hidden) return;
   const isLost = (/** @type {number} */ miner) => run.robots[miner].state.at(time) === "lost";
   if (isGameOver(run, time)) {
-    drawGame([{ parent: 0, depth: 0, miners: [] }], { isNew: () => false, isLost });
+    drawGame([{ parent: 0, depth: 0, miners: [] }], { isNew: () => false, isLost }, false);
     setText(byId("why"), "The game is over: everything is explored, and the robots go home.");
     return;
   }
@@ -25,7 +25,7 @@ export function showGame(run, tree, time) {
   // In a thinned-out run, a robot's earlier target may be missing.
   const departure = stride > 1 || isThinned ? null : lastDeparture(run, tree, time);
   const sent = new Set(departure?.sent.map(({ miner }) => miner));
-  drawGame(gameTree(tree, targets), { isNew: (miner) => sent.has(miner), isLost });
+  drawGame(gameTree(tree, targets), { isNew: (miner) => sent.has(miner), isLost }, !isThinned);
   const rule =
     "A robot that finds no dangling edge at its target mines it. " +
     "The game then shares that target's miners among the leaves.";
@@ -59,8 +59,9 @@ function explain(run, tree, { tick, from, sent, isExhausted }) {
  * trunk, which no miner crosses, is shortened and dashed.
  * @param {GameNode[]} nodes
  * @param {Marks} marks
+ * @param {boolean} hasScale whether the depths are real, which they are not in a thinned-out map
  */
-function drawGame(nodes, marks) {
+function drawGame(nodes, marks, hasScale) {
   const { pen, width, height } = blank(byId("game"));
   const layout = new Tree(nodes.map((node) => node.parent));
   const deepest = nodes.reduce((most, node) => Math.max(most, node.depth), 0);
@@ -75,9 +76,11 @@ function drawGame(nodes, marks) {
   }));
 
   [pen.font, pen.textAlign, pen.fillStyle] = [font(11), "left", palette.muted];
-  pen.fillText("depth", 0, top);
-  if (skipped) pen.fillText(commas(skipped), 0, start);
-  if (deepest) pen.fillText(commas(deepest), 0, bottom);
+  if (hasScale && deepest) {
+    pen.fillText("depth", 0, top);
+    if (skipped) pen.fillText(commas(skipped), 0, start);
+    pen.fillText(commas(deepest), 0, bottom);
+  }
   [pen.strokeStyle, pen.lineWidth] = [palette.explored, clamp(pitch / 4, 0.5, 1.75)];
   for (const [index, { parent }] of nodes.entries()) {
     pen.beginPath();

@@ -6,7 +6,8 @@ import { append, byId, commas, setText } from "./dom.js";
 /** @type {(run: Run, time: number, chosen: number | null) => void} */
 export function showRoster(run, time, chosen) {
   const body = /** @type {HTMLTableSectionElement} */ (byId("robots"));
-  const { silences, results, isOver, miners } = run.latest;
+  const { silences, results, isOver, isThinned, miners } = run.latest;
+  setText(byId("whereabouts"), isThinned ? "Near" : "At");
   byId("roster").classList.toggle("live", silences !== null && !isOver);
   while (body.rows.length < run.robots.length) {
     const row = append(body, "tr");
