@@ -120,6 +120,8 @@ fn a_file_of_version_1_reads_however_it_was_saved() {
             rows().map(|row| format!("{open}{}{close}", row.join(between))).collect();
         assert_eq!(text.parse::<LayeredTree>().unwrap(), tree, "{text}");
     }
+    let exported: LayeredTree = ",Child,note,Parent,weight\n0,b,x,a,2.0e+01\n".parse().unwrap();
+    assert_eq!((exported.depth(), exported.name(0, 0)), (20, Some("b")));
     let shuffled: LayeredTree = "b c 2.0\n\"the source\" b".parse().unwrap();
     assert_eq!((shuffled.depth(), shuffled.name(1, 0)), (3, Some("c")));
 }
@@ -151,6 +153,7 @@ fn a_bad_tree_is_refused_with_its_line() {
         ("a;b;1.000", "line 1: a length is a whole number"),
         ("a b -1", "line 1: a length is a whole number"),
         ("a b 9000000\nb c 9000000", "line 2: the lengths add up to more than 10000000"),
+        ("from to km note", "line 1: the header has no column called length"),
         ("a,,1", "line 1: a node has no name"),
         ("\"a b 1", "line 1: a quotation mark is not closed"),
         ("a b\na c\nc b", "line 3: \"b\" already has a parent, on line 1"),

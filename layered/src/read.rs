@@ -19,11 +19,43 @@ struct Node<'a> {
     children: Vec<u32>,
 }
 
+/// Which fields of a line hold what.
+#[derive(Clone, Copy)]
+struct Columns {
+    parent: usize,
+    child: usize,
+    length: usize,
+    count: usize,
+}
+
+impl Default for Columns {
+    fn default() -> Self {
+        Self { parent: 0, child: 1, length: 2, count: 3 }
+    }
+}
+
+impl Columns {
+    /// The columns that `fields` names, if it is a header. Of three columns, the one that is
+    /// neither parent nor child is the length, whatever it is called.
+    fn named_by(fields: &[&str]) -> Option<Result<Self, String>> {
+        let find = |names: &[&str]| {
+            fields.iter().position(|field| names.iter().any(|n| field.eq_ignore_ascii_case(n)))
+        };
+        let (parent, child) = (find(&["parent", "from"])?, find(&["child", "to"])?);
+        let count = fields.len().max(3);
+        let length = find(&["length", "weight", "distance"])
+            .or_else(|| (count == 3).then(|| 3 - parent - child));
+        let missing = || "the header has no column called length".to_owned();
+        Some(length.map(|length| Self { parent, child, length, count }).ok_or_else(missing))
+    }
+}
+
 #[derive(Default)]
 struct Nodes<'a> {
     list: Vec<Node<'a>>,
     by_name: HashMap<&'a str, u32>,
     length: u64,
+    columns: Columns,
 }
 
 impl FromStr for LayeredTree {
@@ -50,13 +82,22 @@ impl<'a> Nodes<'a> {
         } else if self.list.is_empty() && unquoted.starts_with("sep=") {
             return Ok(());
         }
-        match fields(text)?[..] {
-            [] => Ok(()),
-            [parent, child, ..] if self.list.is_empty() && is_header(parent, child) => Ok(()),
-            ["", ..] | [_, "", ..] => Err("a node has no name".to_owned()),
-            [parent, child] => self.add(line, parent, child, 1),
+        let fields = fields(text)?;
+        if fields.is_empty() {
+            return Ok(());
+        } else if self.list.is_empty()
+            && let Some(columns) = Columns::named_by(&fields)
+        {
+            self.columns = columns?;
+            return Ok(());
+        } else if !(2..=self.columns.count).contains(&fields.len()) {
+            return Err(format!("expected PARENT CHILD LENGTH, not {}", shown(text)));
+        }
+        let Columns { parent, child, length, .. } = self.columns;
+        match [parent, child, length].map(|at| fields.get(at).copied().unwrap_or_default()) {
+            ["", _, _] | [_, "", _] => Err("a node has no name".to_owned()),
+            [parent, child, ""] => self.add(line, parent, child, 1),
             [parent, child, length] => self.add(line, parent, child, parse_length(length)?),
-            _ => Err(format!("expected PARENT CHILD LENGTH, not {}", shown(text))),
         }
     }
 
@@ -163,19 +204,18 @@ fn fields(text: &str) -> Result<Vec<&str>, String> {
     Ok(fields)
 }
 
-fn is_header(first: &str, second: &str) -> bool {
-    [("parent", "child"), ("from", "to")]
-        .iter()
-        .any(|(a, b)| first.eq_ignore_ascii_case(a) && second.eq_ignore_ascii_case(b))
-}
-
-/// A whole number, perhaps with the zero decimals that spreadsheets add. Three of those could be
-/// thousands, and are refused.
+/// A whole number, perhaps with the zero decimals or the exponent that programs add. Three
+/// decimals could be thousands, and are refused.
 fn parse_length(text: &str) -> Result<u32, String> {
-    let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros));
-    whole.unwrap_or(text).parse().map_err(|_| {
-        format!("a length is a whole number from 0 to {MAX_LENGTH}, not {}", shown(text))
-    })
+    let ambiguous = text.rsplit_once(['.', ',']).is_some_and(|(_, decimals)| {
+        decimals.len() == 3 && decimals.bytes().all(|byte| byte.is_ascii_digit())
+    });
+    match text.replace(',', ".").parse::<f64>() {
+        Ok(n) if !ambiguous && n.fract() == 0.0 && (0.0..=MAX_LENGTH as f64).contains(&n) => {
+            Ok(n as u32)
+        }
+        _ => Err(format!("a length is a whole number from 0 to {MAX_LENGTH}, not {}", shown(text))),
+    }
 }
 
 /// A user's text, quoted and cut short, for a message.
