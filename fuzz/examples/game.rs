@@ -1,6 +1,8 @@
 #![no_main]
 
-use treescout_mining::{Game, LazyPlayer, Player, PotentialPlayer, PowerPlayer, Script};
+use treescout_mining::{
+    ContinuousGame, DiscreteGame, Game, LazyPlayer, Player, PotentialPlayer, PowerPlayer, Script,
+};
 
 // A script must survive being saved, and no legal move in it may make a player fail its audit.
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -19,7 +21,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         Box::new(PowerPlayer::new()),
     ];
     for player in players {
-        let mut game = Game::new(script.is_continuous(), 6, player, true).expect("six may play");
+        let mut game: Game = if script.is_continuous() {
+            ContinuousGame::new(6, player).expect("six may play").with_audit(true).into()
+        } else {
+            DiscreteGame::new(6, player).expect("six may play").with_audit(true).into()
+        };
         for action in actions(&script).into_iter().take(40) {
             if let Err(error) = game.play(action) {
                 assert!(error.check().is_none(), "{}: {error}", game.continuous().player().name());

@@ -7,6 +7,7 @@
 //!
 //! - [`ContinuousGame`] is the game of the paper's analysis: elongation, fork and deletion.
 //! - [`DiscreteGame`] is played on top of it, on whole edges. Exploration uses this one.
+//! - A [`Script`] is an adversary's moves as text, and [`Game`] plays them in either game.
 //! - A [`Player`] plays both. [`PotentialPlayer`] is the paper's, [`LazyPlayer`] a much faster
 //!   form of it, and [`PowerPlayer`] an experimental rival.
 //!

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{ContinuousGame, DiscreteGame, GameError, LeafId, Length, MAX_DEPTH, Player};
+use crate::{ContinuousGame, DiscreteGame, GameError, LeafId, Length, MAX_DEPTH};
 
 /// How the comment that gives a script's version begins.
 const SIGNATURE: &str = "treescout-game";
@@ -44,21 +44,19 @@ pub enum Game {
     Discrete(Box<DiscreteGame>),
 }
 
-impl Game {
-    /// A new game of either kind.
-    pub fn new(
-        continuous: bool,
-        miners: u32,
-        player: Box<dyn Player>,
-        audited: bool,
-    ) -> Result<Self, GameError> {
-        Ok(if continuous {
-            Self::Continuous(ContinuousGame::new(miners, player)?.with_audit(audited).into())
-        } else {
-            Self::Discrete(DiscreteGame::new(miners, player)?.with_audit(audited).into())
-        })
+impl From<ContinuousGame> for Game {
+    fn from(game: ContinuousGame) -> Self {
+        Self::Continuous(Box::new(game))
     }
+}
 
+impl From<DiscreteGame> for Game {
+    fn from(game: DiscreteGame) -> Self {
+        Self::Discrete(Box::new(game))
+    }
+}
+
+impl Game {
     /// The continuous game itself, or the one under the discrete game.
     pub fn continuous(&self) -> &ContinuousGame {
         match self {

@@ -58,7 +58,8 @@ fn pairs(tree: &GameTree) -> Vec<(LeafId, LeafId)> {
 fn each_event(mut check: impl FnMut(&ContinuousGame, Action, &ContinuousGame)) {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     for team in 2..=12 {
-        let mut game = Game::new(true, team, Box::new(PotentialPlayer::new()), false).unwrap();
+        let mut game =
+            Game::from(ContinuousGame::new(team, Box::new(PotentialPlayer::new())).unwrap());
         for _ in 0..60 {
             let before = game.continuous().clone();
             let tree = before.tree();

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use treescout::mining::{Game, Script};
+use treescout::mining::{ContinuousGame, DiscreteGame, Game, Script};
 use treescout::sim_env::read_text;
 
 use super::Verdict;
@@ -102,7 +102,11 @@ fn play(args: &Args, script: Option<&Script>) -> anyhow::Result<Record> {
         Some(kind) => kind == Kind::Continuous,
         None => script.is_some_and(Script::is_continuous),
     };
-    let mut game = Game::new(continuous, args.miners, args.player.build(), args.audit)?;
+    let mut game: Game = if continuous {
+        ContinuousGame::new(args.miners, args.player.build())?.with_audit(args.audit).into()
+    } else {
+        DiscreteGame::new(args.miners, args.player.build())?.with_audit(args.audit).into()
+    };
     let mut record = Record {
         game: if continuous { "continuous" } else { "discrete" },
         player: game.continuous().player().name().to_owned(),
