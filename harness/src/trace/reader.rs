@@ -81,7 +81,12 @@ impl Reader {
         if !reader.advance(MAX_HEADER)? {
             return Err(reader.malformed("the file is empty"));
         }
-        let header: Header = reader.parse().unwrap_or_default();
+        let header: Header = match reader.parse() {
+            Err(error) if String::from_utf8_lossy(&reader.text).contains(FORMAT) => {
+                return Err(reader.unparsable(&error));
+            }
+            header => header.unwrap_or_default(),
+        };
         let reason = match header.signature() {
             (FORMAT, 1..=VERSION) if (1..=MAX_ROBOTS).contains(&header.robots) => {
                 return Ok(Self { header, ..reader });
@@ -143,13 +148,15 @@ impl Reader {
         match line {
             Ok(line) => Ok(Some(line)),
             Err(error) if error.is_eof() && !self.text.ends_with(b"\n") => Ok(None),
-            Err(error) => {
-                // The parser saw one line, so of its own location only the column means anything.
-                let message = error.to_string();
-                let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
-                Err(self.malformed(format!("{} (column {})", cause.escape_debug(), error.column())))
-            }
+            Err(error) => Err(self.unparsable(&error)),
         }
+    }
+
+    fn unparsable(&self, error: &serde_json::Error) -> TraceError {
+        // The parser saw one line, so of its own location only the column means anything.
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
+        self.malformed(format!("{} (column {})", cause.escape_debug(), error.column()))
     }
 
     fn parse<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
