@@ -36,7 +36,7 @@ pub const MAX_UP_TO: u32 = 16;
 ///
 /// let findings = Check::new(2).up_to(5).run()?;
 /// assert_eq!((findings.worlds, findings.violations), (23, 0));
-/// assert_eq!(findings.worst.map(|case| case.moves), Some(9));
+/// assert_eq!(findings.worst.map(|case| case.moves), Some(7));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use = "nothing happens until `run` is called"]
