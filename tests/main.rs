@@ -20,6 +20,7 @@ mod layered;
 mod lidar;
 mod mission;
 mod paper;
+mod policies;
 mod run;
 mod runtimes;
 mod schedules;

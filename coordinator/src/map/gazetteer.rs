@@ -55,6 +55,12 @@ impl Gazetteer {
         self.find(self.exits.get(slot)?.to.as_ref()?)
     }
 
+    /// The signposts to the unreached place that the exit in `slot` declares.
+    pub(super) fn signposts_like(&self, slot: usize) -> &[(NodeId, ExitId)] {
+        let to = self.exits.get(slot).and_then(|exit| exit.to.as_ref());
+        to.and_then(|to| self.signposts.get(to)).map_or(&[], Vec::as_slice)
+    }
+
     pub(super) fn add_signpost(&mut self, to: &Name, from: NodeId, exit: ExitId) {
         self.signposts.entry(to.clone()).or_default().push((from, exit));
     }

@@ -207,6 +207,26 @@ impl Map {
         self.junction(node).map_or(0, |junction| junction.dangling)
     }
 
+    /// The exits of `node` that nobody has claimed, in order.
+    #[inline]
+    pub fn dangling_exits(&self, node: NodeId) -> impl DoubleEndedIterator<Item = ExitId> + '_ {
+        let (first_slot, exits) = self.junction(node).map_or((0, 0..0), |junction| {
+            (junction.first_slot as usize, junction.cursor..junction.exits)
+        });
+        exits
+            .map(ExitId)
+            .filter(move |exit| self.slots[first_slot + exit.index()] == Slot::DANGLING)
+    }
+
+    /// For each exit that declares the same unreached destination as `exit` of `place`, that one
+    /// included, whether it is still dangling.
+    pub(crate) fn approaches(&self, place: NodeId, exit: ExitId) -> impl Iterator<Item = bool> {
+        let slot = self.slot_index(place, exit);
+        let signposts = slot.map_or(&[][..], |slot| self.gazetteer.signposts_like(slot));
+        let slots = signposts.iter().filter_map(|&(place, exit)| self.slot_index(place, exit));
+        slots.map(|slot| self.slots[slot] == Slot::DANGLING)
+    }
+
     /// The nodes below `node`, of every kind, in the order of its exits.
     pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         self.ends(node).filter(move |&(exit, end)| self.is_child(node, exit, end)).map(|end| end.1)

@@ -28,21 +28,23 @@ impl Map {
     /// Claims the first dangling exit of `place`, and returns the pending node at its end.
     #[inline]
     pub(crate) fn claim(&mut self, place: NodeId) -> Option<NodeId> {
+        let exit = self.dangling_exits(place).next()?;
+        self.claim_exit(place, exit)
+    }
+
+    /// Claims `entry` of `place` if it is dangling, and returns the pending node at its end.
+    #[inline]
+    pub(crate) fn claim_exit(&mut self, place: NodeId, entry: ExitId) -> Option<NodeId> {
         let child = NodeId(self.nodes.len() as u32);
         let Node { depth, state: State::Place(junction), .. } = &mut self.nodes[place.index()]
         else {
             return None;
         };
-        if junction.dangling == 0 {
-            return None;
-        }
-        let slots = &mut self.slots[junction.first_slot as usize..];
-        while slots[junction.cursor as usize] != Slot::DANGLING {
+        let slots = &mut self.slots[junction.first_slot as usize..][..junction.exits as usize];
+        *slots.get_mut(entry.index()).filter(|slot| **slot == Slot::DANGLING)? = Slot(child.0);
+        while slots.get(junction.cursor as usize).is_some_and(|&slot| slot != Slot::DANGLING) {
             junction.cursor += 1;
         }
-        let entry = ExitId(junction.cursor);
-        slots[entry.index()] = Slot(child.0);
-        junction.cursor += 1;
         junction.dangling -= 1;
         let depth = *depth + 1;
         self.nodes.push(Node { parent: place, depth, entry, state: State::Pending });

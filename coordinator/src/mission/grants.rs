@@ -44,6 +44,10 @@ impl Mission {
                     Some(child) => child,
                     None => return Err(self.illegal(robot, position, step)),
                 },
+                Step::ExploreBy(exit) => match self.map.claim_exit(position, exit) {
+                    Some(child) => child,
+                    None => return Err(self.illegal(robot, position, step)),
+                },
                 Step::To(next) if self.map.is_step(position, next) => next,
                 Step::To(_) => return Err(self.illegal(robot, position, step)),
                 Step::Wait => return Ok(None),
@@ -133,6 +137,7 @@ impl Mission {
     fn illegal(&self, robot: RobotId, position: NodeId, step: Step) -> Fault {
         let what = match step {
             Step::To(node) => format!("to node {node}, which is not adjacent"),
+            Step::ExploreBy(exit) => format!("by exit {exit}, which is not dangling"),
             _ => "along a dangling edge, and none is left unclaimed there".to_owned(),
         };
         let (policy, place) = (self.policy_name(), self.map.label(position));

@@ -83,4 +83,8 @@ impl Policy for BreadthFirstDepthNext {
             _ => {}
         }
     }
+
+    fn any_robot_finishes(&self) -> bool {
+        true
+    }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use treescout_mining::{LazyPlayer, Player, PotentialPlayer, PowerPlayer};
 
 use super::Policy;
+use super::adaptive::{Adaptive, DEFAULT_BUDGET, MAX_BUDGET};
 use super::bfdn::BreadthFirstDepthNext;
 use super::dfs::DepthFirst;
 use super::greedy::LocallyGreedy;
@@ -41,7 +42,8 @@ type Build = dyn Fn(Setup) -> Result<Box<dyn Policy>, SetupError> + Send + Sync;
 
 /// A policy's name, and a way to make a fresh one for each mission.
 ///
-/// Parse a name for a built-in policy. The default is `potential`.
+/// Parse a name for a built-in policy. The default is `potential`. `adaptive:budget=C` sets how
+/// much `adaptive` may waste, C·k²·D moves, before it falls back to `potential-lazy`.
 #[derive(Clone)]
 pub struct PolicySpec {
     name: Arc<str>,
@@ -75,6 +77,7 @@ impl PolicySpec {
             Self::fallible("potential-sqrt", |setup| {
                 LocallyGreedy::new(setup, setup.robots.isqrt(), Box::new(PotentialPlayer::new()))
             }),
+            Self::adaptive("adaptive", DEFAULT_BUDGET),
             Self::new("dfs", |_| DepthFirst::default()),
             Self::new("split", |setup| Split::new(setup.robots)),
             Self::new("bfdn", |setup| BreadthFirstDepthNext::new(setup.robots)),
@@ -90,6 +93,28 @@ impl PolicySpec {
 
     pub(crate) fn build(&self, setup: Setup) -> Result<Box<dyn Policy>, SetupError> {
         (self.build)(setup)
+    }
+
+    fn adaptive(name: &str, budget: f64) -> Self {
+        Self::new(name, move |setup| Adaptive::new(setup, budget))
+    }
+
+    /// This policy with a `setting` of the form `key=value`.
+    fn with_setting(&self, setting: &str) -> Result<Self, SetupError> {
+        if self.name() != "adaptive" {
+            return Err(SetupError::Policy(format!("policy {self} takes no settings")));
+        }
+        let budget = setting
+            .split_once('=')
+            .filter(|(key, _)| key.trim().eq_ignore_ascii_case("budget"))
+            .and_then(|(_, value)| value.trim().parse::<f64>().ok())
+            .filter(|budget| budget.is_sign_positive() && *budget <= MAX_BUDGET);
+        let budget = budget.ok_or_else(|| {
+            SetupError::Policy(format!(
+                "the setting of {self} is budget=C, with C from 0 to {MAX_BUDGET}, not {setting:?}"
+            ))
+        })?;
+        Ok(Self::adaptive(&format!("{self}:budget={budget}"), budget))
     }
 
     fn fallible<P: Policy + 'static>(
@@ -110,6 +135,9 @@ impl FromStr for PolicySpec {
     type Err = SetupError;
 
     fn from_str(name: &str) -> Result<Self, SetupError> {
+        if let Some((name, setting)) = name.split_once(':') {
+            return name.parse::<Self>()?.with_setting(setting);
+        }
         let policies = Self::built_in();
         let found = policies.iter().find(|policy| policy.name().eq_ignore_ascii_case(name.trim()));
         found.cloned().ok_or_else(|| SetupError::UnknownPolicy {

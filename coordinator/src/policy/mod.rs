@@ -1,5 +1,6 @@
 //! Policies: what a robot does when it is granted a move.
 
+mod adaptive;
 mod bfdn;
 mod catalogue;
 mod dfs;
@@ -8,11 +9,12 @@ mod nearest;
 mod search;
 mod split;
 mod targets;
+mod trips;
 mod unfinished;
 
 use dyn_clone::DynClone;
 use dyn_hash::DynHash;
-use treescout_protocol::{NodeId, RobotId};
+use treescout_protocol::{ExitId, NodeId, RobotId};
 
 pub use catalogue::{PolicySpec, Setup};
 
@@ -63,6 +65,8 @@ dyn_hash::hash_trait_object!(Policy);
 pub enum Step {
     /// Claim the first dangling exit of the robot's node, and take it.
     Explore,
+    /// Claim this one of its [dangling exits](Map::dangling_exits), and take it.
+    ExploreBy(ExitId),
     /// Go to a node next to the robot's: see [`Map::is_step`].
     To(NodeId),
     /// Stay, with nothing to do until another robot has moved.

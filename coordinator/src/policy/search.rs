@@ -1,7 +1,6 @@
 //! Breadth-first search for work, over every known passage.
 
 use std::hash::{Hash, Hasher};
-use std::ops::ControlFlow;
 
 use treescout_protocol::NodeId;
 
@@ -32,13 +31,6 @@ struct Reached {
     distance: u32,
 }
 
-/// An open node that a search has come to.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Find {
-    pub(super) node: NodeId,
-    index: usize,
-}
-
 impl Search {
     pub(super) fn observe(&mut self, map: &Map, change: Change) {
         let Change::Linked { from, .. } = change else { return };
@@ -50,27 +42,28 @@ impl Search {
         }
     }
 
-    /// Shows `visit` the open nodes, nearest to `start` first, until it breaks. It may also
-    /// continue with a distance beyond which nothing is of interest. Returns how many nodes were
-    /// reached.
+    /// Replaces `route` with the way from `start` to the cheapest open node, last node first, and
+    /// returns how many nodes were reached. `cost` is given a node and its distance, and must not
+    /// be less than the distance.
     pub(super) fn run(
         &mut self,
         map: &Map,
         unfinished: &Unfinished,
         start: NodeId,
-        mut visit: impl FnMut(Find) -> ControlFlow<(), u32>,
+        cost: impl Fn(NodeId, u32) -> f64,
+        route: &mut Vec<NodeId>,
     ) -> usize {
         self.marks.resize(map.node_count(), Marks::default());
         self.queue.drain(..).for_each(|old| self.marks[old.node.index()].is_queued = false);
         self.enqueue(Reached { node: start, from: 0, distance: 0 });
-        let (mut index, mut horizon) = (0, u32::MAX);
+        let (mut index, mut best, mut least) = (0, 0, f64::INFINITY);
         while let Some(&Reached { node, distance, .. }) = self.queue.get(index)
-            && distance <= horizon
+            && f64::from(distance) < least
         {
             if is_open(map, node) {
-                match visit(Find { node, index }) {
-                    ControlFlow::Continue(limit) => horizon = limit,
-                    ControlFlow::Break(()) => break,
+                let cost = cost(node, distance);
+                if cost < least {
+                    (best, least) = (index, cost);
                 }
             }
             let next = |node| Reached { node, from: index as u32, distance: distance + 1 };
@@ -86,17 +79,12 @@ impl Search {
             }
             index += 1;
         }
-        self.queue.len()
-    }
-
-    /// Replaces `route` with the way to a `find` of the latest search, last node first.
-    pub(super) fn route_to(&self, find: Find, route: &mut Vec<NodeId>) {
         route.clear();
-        let mut index = find.index;
-        while index > 0 {
-            route.push(self.queue[index].node);
-            index = self.queue[index].from as usize;
+        while best > 0 {
+            route.push(self.queue[best].node);
+            best = self.queue[best].from as usize;
         }
+        self.queue.len()
     }
 
     #[inline]

@@ -52,4 +52,8 @@ impl Policy for Split {
     fn move_bound(&self, map: &Map) -> Option<u64> {
         Some(2 * u64::from(self.robots) * (map.node_count() as u64 - 1))
     }
+
+    fn any_robot_finishes(&self) -> bool {
+        true
+    }
 }

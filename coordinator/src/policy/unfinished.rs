@@ -49,6 +49,31 @@ impl Unfinished {
         })
     }
 
+    /// How many edges have no work left below them.
+    #[inline]
+    pub(super) fn finished_edges(&self) -> u64 {
+        self.finished_edges
+    }
+
+    /// Whether `child` is the only unfinished child of its parent.
+    #[inline]
+    pub(super) fn is_only_child(&self, child: NodeId) -> bool {
+        self.nodes[child.index()].next == child
+    }
+
+    /// Removes an unfinished child of `parent`, which may be newer than the latest claim.
+    pub(super) fn take_child(&mut self, parent: NodeId) -> Option<NodeId> {
+        let child = Some(self.nodes.get(parent.index())?.first_child).filter(|&c| c != NONE)?;
+        self.unlink(parent, child);
+        Some(child)
+    }
+
+    /// Makes the unfinished `child` the first of [`Unfinished::children`] of `parent`.
+    #[inline]
+    pub(super) fn rotate_to(&mut self, parent: NodeId, child: NodeId) {
+        self.nodes[parent.index()].first_child = child;
+    }
+
     /// Makes the unfinished `child` the last of [`Unfinished::children`] of `parent`.
     #[inline]
     pub(super) fn rotate_past(&mut self, parent: NodeId, child: NodeId) {

@@ -1,0 +1,239 @@
+//! Every policy's promises: that it finishes, within its bound, and as soon as it is said to.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use treescout::agent::{Environment, EnvironmentError, Passage, async_trait};
+use treescout::protocol::{ExitId, Place};
+use treescout::{Exploration, PolicySpec, Runtime, Source, Summary, World};
+
+use crate::site::{Rover, Site};
+use crate::support::{corpus, corpus_table, explore, json, refusal, seeded, world};
+
+const FAIR: [&str; 5] = ["round-robin", "random", "free", "speeds", "bursts,length=9"];
+const STOPPING: [&str; 4] = ["stop,within=15", "solo", "freeze", "furthest"];
+
+/// The policies that finish whichever robots stop, with budgets at which the guard steps in at
+/// once, early and late.
+fn survivors() -> impl Strategy<Value = PolicySpec> {
+    let mut policies = PolicySpec::built_in();
+    policies.retain(|policy| !["dfs", "potential-sqrt"].contains(&policy.name()));
+    let guarded = ["0", "0.05", "0.3", "1"].map(|c| format!("adaptive:budget={c}").parse());
+    policies.extend(guarded.map(Result::unwrap));
+    prop::sample::select(policies)
+}
+
+fn generated() -> impl Strategy<Value = String> {
+    let families = ["recursive", "uniform", "gw", "comb", "caterpillar", "maze,loops=6", "cave"];
+    (prop::sample::select(families.to_vec()), 30..200u32, any::<u32>())
+        .prop_map(|(family, n, seed)| format!("gen:{family},n={n},seed={seed}"))
+}
+
+fn summary(exploration: Exploration, schedule: &str, seed: u64) -> Summary {
+    let exploration = exploration.schedule(schedule.parse().unwrap()).seed(seed).audit(true);
+    let summary = exploration.run().unwrap().summary;
+    assert!(summary.is_complete(), "{summary:?}");
+    assert!(summary.move_bound.is_none_or(|bound| summary.moves <= bound), "{summary:?}");
+    summary
+}
+
+/// A robot that breaks down on an edge, which leaves the node that it claimed pending.
+struct Frail {
+    rover: Rover,
+    moves_left: u32,
+}
+
+#[async_trait]
+impl Environment for Frail {
+    async fn look(&mut self) -> Result<Place, EnvironmentError> {
+        self.rover.look().await
+    }
+
+    async fn take(&mut self, exit: ExitId) -> Result<Passage, EnvironmentError> {
+        let moves_left = self.moves_left.checked_sub(1);
+        self.moves_left = moves_left.ok_or_else(|| EnvironmentError::new("flat battery"))?;
+        self.rover.take(exit).await
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn every_policy_maps_the_world_under_a_fair_schedule(
+        spec in generated(),
+        robots in 1..12u32,
+        policy in prop::sample::select(PolicySpec::built_in()),
+        schedule in prop::sample::select(&FAIR[..]),
+        seed: u64,
+    ) {
+        let world = world(&spec);
+        let counts = (world.nodes() as u64, world.edges() as u64);
+        let summary = summary(explore(world, robots, policy.name()), schedule, seed);
+        prop_assert_eq!((summary.nodes, summary.edges), counts);
+    }
+
+    #[test]
+    fn the_last_robot_finishes_when_the_others_stop(
+        spec in generated(),
+        robots in 1..12u32,
+        policy in survivors(),
+        schedule in prop::sample::select(&STOPPING[..]),
+        seed: u64,
+    ) {
+        let world = world(&spec);
+        let nodes = world.nodes() as u64;
+        prop_assert_eq!(summary(explore(world, robots, policy.name()), schedule, seed).nodes, nodes);
+    }
+
+    #[test]
+    fn the_last_robot_finishes_among_blocked_exits_when_the_others_break_down_on_an_edge(
+        site in Site::arbitrary(true),
+        mut batteries in prop::collection::vec(0..12u32, 1..7),
+        survivor: prop::sample::Index,
+        policy in survivors(),
+        schedule in prop::sample::select(&FAIR[..]),
+        seed: u64,
+    ) {
+        *survivor.get_mut(&mut batteries) = u32::MAX;
+        let (places, robots, site) = (site.counts().0, batteries.len() as u32, Arc::new(site));
+        let source = Source::from_fn(move |robot| {
+            Ok(Frail { rover: Rover::new(&site), moves_left: batteries[robot.index()] })
+        });
+        let exploration =
+            Exploration::new(source).robots(robots).policy(policy).runtime(Runtime::Direct);
+        prop_assert_eq!(summary(exploration, schedule, seed).nodes, places as u64);
+    }
+
+    /// A heuristic that went round in circles would still finish, thanks to the guard.
+    #[test]
+    fn the_heuristic_needs_no_help_from_the_guard(
+        spec in generated(),
+        robots in 1..24u32,
+        schedule in prop::sample::select([&FAIR[..], &STOPPING].concat()),
+        seed: u64,
+    ) {
+        let moves = |policy| summary(explore(world(&spec), robots, policy), schedule, seed).moves;
+        prop_assert_eq!(moves("adaptive"), moves("adaptive:budget=1000000"));
+    }
+}
+
+fn rounds(world: &Arc<World>, robots: u32, policy: &str) -> f64 {
+    let exploration =
+        Exploration::new(world.clone()).robots(robots).policy(policy.parse().unwrap());
+    let summary = exploration.runtime(Runtime::Direct).without_names().run().unwrap().summary;
+    assert!(summary.is_complete(), "{summary:?}");
+    summary.rounds.unwrap() as f64
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}
+
+#[test]
+fn without_a_budget_adaptive_is_potential_lazy_after_one_false_start() {
+    let tree = Arc::new(world("gen:uniform,n=3000,seed=1"));
+    let [fast, guarded, lazy] =
+        ["adaptive", "adaptive:budget=0", "potential-lazy"].map(|policy| rounds(&tree, 32, policy));
+    assert!((guarded / lazy - 1.0).abs() < 0.1, "{guarded} against {lazy}");
+    assert!(fast < 0.8 * lazy, "{fast} against {lazy}");
+}
+
+#[test]
+fn the_budget_is_part_of_the_name_and_of_the_bound() {
+    let report = |policy| json(&["run", "gen:path,n=11", "-k", "2", "--policy", policy]);
+    let report = report("Adaptive: budget = 2.50");
+    assert_eq!(report["policy"], "adaptive:budget=2.5");
+    assert_eq!(report["move_bound"], 2 * 11 + (10 + 1200 * 4 + 2) * 10);
+}
+
+#[test]
+fn a_bad_setting_is_refused_with_what_is_allowed() {
+    for setting in ["", "budget", "budget=-1", "budget=nan", "budget=1e7", "speed=3"] {
+        let said = refusal(&["run", "gen:path,n=3", "--policy", &format!("adaptive:{setting}")]);
+        assert!(said.contains("budget=C, with C from 0 to 1000000"), "{said}");
+    }
+    let said = refusal(&["run", "gen:path,n=3", "--policy", "split:budget=1"]);
+    assert!(said.contains("split takes no settings"), "{said}");
+}
+
+#[test]
+fn adaptive_learns_to_take_the_spine_first_from_either_end_of_the_exits() {
+    let (spine, tooth) = (40, 20);
+    let comb = |spine_first: bool| {
+        let (mut parents, mut joint) = (Vec::new(), 0);
+        for _ in 0..spine {
+            let first = parents.len() as u32 + 1;
+            let (next, mut tip) = if spine_first { (first, first + 1) } else { (first + 1, first) };
+            parents.extend([joint, joint]);
+            for _ in 1..tooth {
+                parents.push(tip);
+                tip = parents.len() as u32;
+            }
+            joint = next;
+        }
+        Arc::new(World::from_parents(&parents).unwrap())
+    };
+    let [first, last] = [true, false].map(|order| rounds(&comb(order), 16, "adaptive"));
+    assert!(last <= 1.1 * first, "{last} against {first}");
+    assert!(last < 0.8 * rounds(&comb(false), 16, "split"));
+}
+
+#[test]
+fn adaptive_beats_the_better_of_split_and_nearest_on_generated_trees() {
+    let mut ratios = Vec::new();
+    for family in ["recursive", "uniform", "gw", "maze", "comb", "caterpillar", "complete"] {
+        let tree = Arc::new(world(&format!("gen:{family},n=1500,seed=77")));
+        for k in [6, 24, 48] {
+            let rival = rounds(&tree, k, "split").min(rounds(&tree, k, "nearest"));
+            ratios.push(rounds(&tree, k, "adaptive") / rival);
+        }
+    }
+    assert!(geometric_mean(&ratios) < 1.0, "{ratios:?}");
+}
+
+/// For each row of the reference table, the rounds of `policy` over those in `column`.
+fn against_table(policy: &str, column: &str) -> Vec<f64> {
+    let table = corpus_table("rounds.tsv");
+    let files = table.chunk_by(|a, b| a["file"] == b["file"]);
+    let ratios = files.flat_map(|rows| {
+        let tree = Arc::new(world(&corpus(&rows[0]["file"])));
+        rows.iter().map(move |row| {
+            rounds(&tree, row["k"].parse().unwrap(), policy) / row[column].parse::<f64>().unwrap()
+        })
+    });
+    ratios.collect()
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn the_rivals_are_as_strong_as_in_an_independent_implementation() {
+    for policy in ["split", "bfdn", "power", "nearest"] {
+        let ratios = against_table(policy, policy);
+        assert!(geometric_mean(&ratios) <= 1.1, "{policy}: {ratios:?}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn adaptive_beats_the_best_rival_on_real_trees_and_is_never_far_behind() {
+    let ratios = against_table("adaptive", "best_rival");
+    assert!(geometric_mean(&ratios) <= 0.98, "{ratios:?}");
+    assert!(ratios.iter().all(|&ratio| ratio <= 1.15), "{ratios:?}");
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn adaptive_is_no_slower_than_nearest_in_mazes_and_caves_with_loops() {
+    let files = corpus_table("files.tsv").into_iter().map(|row| row["file"].clone());
+    let worlds: Vec<_> = files
+        .filter(|file| file.contains("maze") || file.contains("Sakany"))
+        .map(|file| Arc::new(world(&corpus(&file))))
+        .filter(|world| !world.is_tree())
+        .collect();
+    for k in [4, 16] {
+        let ratio = |world| rounds(world, k, "adaptive") / rounds(world, k, "nearest");
+        let ratios: Vec<_> = worlds.iter().map(ratio).collect();
+        assert!(geometric_mean(&ratios) <= 1.0, "{k} robots: {ratios:?}");
+    }
+}
