@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use treescout::agent::{Environment, EnvironmentError, Passage, async_trait};
+use treescout::harness::check::Check;
 use treescout::protocol::{ExitId, Place};
 use treescout::{Exploration, PolicySpec, Runtime, Source, Summary, World};
 
@@ -235,5 +236,16 @@ fn adaptive_is_no_slower_than_nearest_in_mazes_and_caves_with_loops() {
         let ratio = |world| rounds(world, k, "adaptive") / rounds(world, k, "nearest");
         let ratios: Vec<_> = worlds.iter().map(ratio).collect();
         assert!(geometric_mean(&ratios) <= 1.0, "{k} robots: {ratios:?}");
+    }
+}
+
+#[test]
+fn adaptive_passes_the_schedule_search_wherever_the_guard_steps_in() {
+    for budget in ["0", "0.2", "0.5", "100"] {
+        for (robots, nodes) in [(2, 6), (3, 4)] {
+            let policy = format!("adaptive:budget={budget}").parse().unwrap();
+            let findings = Check::new(robots).policy(policy).up_to(nodes).run().unwrap();
+            assert_eq!((findings.violations, findings.sampled_worlds), (0, 0), "budget {budget}");
+        }
     }
 }
