@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use treescout::agent::{Environment, EnvironmentError, Passage, async_trait};
+use treescout::coordinator::{Fault, Policy, Step, Turn};
 use treescout::harness::check::Check;
 use treescout::protocol::{ExitId, Place};
 use treescout::{Exploration, PolicySpec, Runtime, Source, Summary, World};
@@ -247,5 +248,26 @@ fn adaptive_passes_the_schedule_search_wherever_the_guard_steps_in() {
             let findings = Check::new(robots).policy(policy).up_to(nodes).run().unwrap();
             assert_eq!((findings.violations, findings.sampled_worlds), (0, 0), "budget {budget}");
         }
+    }
+}
+
+#[test]
+fn an_exit_that_is_not_dangling_cannot_be_claimed() {
+    #[derive(Clone, Hash)]
+    struct Always(u32);
+
+    impl Policy for Always {
+        fn next_step(&mut self, _: &mut Turn<'_>) -> Result<Step, Fault> {
+            Ok(Step::ExploreBy(ExitId(self.0)))
+        }
+    }
+
+    // The second robot finds exit 1 claimed, and there is no exit 3.
+    for (exit, robot) in [(1, 1), (3, 0)] {
+        let exploration = explore(world("gen:star,n=4"), 2, "dfs");
+        let outcome = exploration.policy(PolicySpec::new("always", move |_| Always(exit))).run();
+        let error = outcome.unwrap().summary.error.unwrap();
+        assert!(error.contains(&format!("robot {robot} ")), "{error}");
+        assert!(error.contains(&format!("by exit {exit}, which is not dangling")), "{error}");
     }
 }
