@@ -14,7 +14,7 @@ use treescout_sim_env::World;
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
-const POLICIES: [&str; 1] = ["potential-lazy"];
+const POLICIES: [&str; 2] = ["potential-lazy", "adaptive"];
 
 /// Each time is the least of this many tries, taken in turn with the times that it is set against.
 const TRIES: usize = 5;

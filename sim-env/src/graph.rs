@@ -1,7 +1,6 @@
-//! An undirected graph in three flat arrays.
+//! An undirected graph in two flat arrays.
 
-use std::ops::Range;
-
+use prefetch_index::prefetch_index;
 use treescout_protocol::ExitId;
 
 /// A place of a [`World`](crate::World), numbered from 0. Robots never see these numbers.
@@ -19,14 +18,21 @@ impl PlaceId {
 /// The numbers of the two places that an edge joins.
 pub(crate) type Edge = [u32; 2];
 
-/// Compressed sparse rows: the exits of place `p` are the slots `first[p]..first[p + 1]`.
+/// Compressed sparse rows: the row of place `p` is `rows[first[p]..first[p + 1]]`.
+///
+/// The first half of a row says where each exit leads. The second half holds, for each exit, the
+/// number of the exit that leads back. They lie side by side so that a move misses the cache once.
 #[derive(Clone, Debug)]
 pub(crate) struct Graph {
     first: Vec<u32>,
-    /// Where each exit leads.
-    to: Vec<PlaceId>,
-    /// For each exit, the exit at its far end that leads back.
-    back: Vec<ExitId>,
+    rows: Vec<PlaceId>,
+}
+
+/// Where the row of one place lies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    start: u32,
+    pub(crate) exits: u32,
 }
 
 /// The result of a breadth-first search.
@@ -55,22 +61,23 @@ impl Graph {
     /// Each place gets its exits in the order of `edges`, which has no repeats or self-loops.
     pub(crate) fn new(nodes: usize, edges: impl Iterator<Item = Edge> + Clone) -> Self {
         let mut first = vec![0u32; nodes + 1];
-        edges.clone().flatten().for_each(|end| first[end as usize + 1] += 1);
+        edges.clone().flatten().for_each(|end| first[end as usize + 1] += 2);
         for place in 0..nodes {
             first[place + 1] += first[place];
         }
-        let slots = first[nodes] as usize;
-        let (mut to, mut back) = (vec![PlaceId(0); slots], vec![ExitId(0); slots]);
+        let mut rows = vec![PlaceId(0); first[nodes] as usize];
         let mut filled = vec![0u32; nodes];
         for [a, b] in edges {
             let exits = [filled[a as usize], filled[b as usize]];
             for (here, there, side) in [(a as usize, b, 0), (b as usize, a, 1)] {
-                let slot = (first[here] + exits[side]) as usize;
-                (to[slot], back[slot]) = (PlaceId(there), ExitId(exits[1 - side]));
+                let (slot, degree) =
+                    (first[here] + exits[side], (first[here + 1] - first[here]) / 2);
+                rows[slot as usize] = PlaceId(there);
+                rows[(slot + degree) as usize] = PlaceId(exits[1 - side]);
                 filled[here] += 1;
             }
         }
-        Self { first, to, back }
+        Self { first, rows }
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -78,25 +85,33 @@ impl Graph {
     }
 
     pub(crate) fn edges(&self) -> usize {
-        self.to.len() / 2
+        self.rows.len() / 4
     }
 
     #[inline]
-    fn slots(&self, place: PlaceId) -> Range<usize> {
-        self.first[place.index()] as usize..self.first[place.index() + 1] as usize
+    pub(crate) fn row(&self, place: PlaceId) -> Row {
+        let start = self.first[place.index()];
+        Row { start, exits: (self.first[place.index() + 1] - start) / 2 }
     }
 
     #[inline]
     pub(crate) fn neighbours(&self, place: PlaceId) -> &[PlaceId] {
-        &self.to[self.slots(place)]
+        let Row { start, exits } = self.row(place);
+        &self.rows[start as usize..][..exits as usize]
     }
 
     /// Where an exit leads, and the exit that leads back from there.
     #[inline]
-    pub(crate) fn cross(&self, place: PlaceId, exit: ExitId) -> Option<(PlaceId, ExitId)> {
-        let slots = self.slots(place);
-        let slot = slots.start + exit.index();
-        (slot < slots.end).then(|| (self.to[slot], self.back[slot]))
+    pub(crate) fn cross(&self, row: Row, exit: ExitId) -> Option<(PlaceId, ExitId)> {
+        let slot = row.start as usize + exit.index();
+        (exit.0 < row.exits)
+            .then(|| (self.rows[slot], ExitId(self.rows[slot + row.exits as usize].0)))
+    }
+
+    /// Has the processor fetch what [`Graph::cross`] will read.
+    #[inline]
+    pub(crate) fn prefetch(&self, row: Row) {
+        prefetch_index(&self.rows, row.start as usize);
     }
 
     pub(crate) fn search(&self, start: PlaceId) -> Search {
@@ -134,7 +149,7 @@ impl Graph {
         for place in 0..self.nodes() as u32 {
             pending.push(PlaceId(place));
             while let Some(here) = pending.pop() {
-                if let Some((there, back)) = self.cross(here, ExitId(next[here.index()]))
+                if let Some((there, back)) = self.cross(self.row(here), ExitId(next[here.index()]))
                     && next[there.index()] == back.0
                 {
                     edges.push([here.0, there.0]);

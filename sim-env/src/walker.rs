@@ -6,6 +6,7 @@ use async_trait::async_trait;
 use treescout_agent::{Environment, EnvironmentError, Passage};
 use treescout_protocol::{Exit, ExitId, Exits, Place};
 
+use crate::graph::Row;
 use crate::world::Labels;
 use crate::{PlaceId, World};
 
@@ -14,6 +15,7 @@ use crate::{PlaceId, World};
 pub struct Walker {
     world: Arc<World>,
     here: PlaceId,
+    row: Row,
     senses: Senses,
 }
 
@@ -32,7 +34,7 @@ impl Walker {
     pub fn new(world: Arc<World>) -> Self {
         let declares = matches!(world.labels, Labels::Cells { .. }) && !world.is_tree();
         let senses = if declares { Senses::Destinations } else { Senses::Names };
-        Self { here: world.start(), world, senses }
+        Self { here: world.start(), row: world.graph.row(world.start()), world, senses }
     }
 
     /// Leaves out names and positions, which is faster. Loops are recognised by name, so in a
@@ -52,9 +54,9 @@ impl Walker {
     }
 
     /// [`Environment::look`] without the waiting. It allocates only to list destinations.
-    #[inline]
+    #[inline(always)]
     pub fn survey(&self) -> Place {
-        let place = Place::new(Exits::Plain(self.world.neighbours(self.here).len() as u32));
+        let place = Place::new(Exits::Plain(self.row.exits));
         if self.senses == Senses::Exits { place } else { self.describe(place) }
     }
 
@@ -68,13 +70,20 @@ impl Walker {
         place
     }
 
-    /// [`Environment::take`] without the waiting. An exit that does not exist is blocked.
+    /// Has the processor fetch what the next [`Walker::step`] will read. It changes nothing.
     #[inline]
+    pub fn prefetch(&self) {
+        self.world.graph.prefetch(self.row);
+    }
+
+    /// [`Environment::take`] without the waiting. An exit that does not exist is blocked.
+    #[inline(always)]
     pub fn step(&mut self, exit: ExitId) -> Passage {
-        let Some((there, back)) = self.world.graph.cross(self.here, exit) else {
+        let Some((there, back)) = self.world.graph.cross(self.row, exit) else {
             return Passage::Blocked;
         };
         self.here = there;
+        self.row = self.world.graph.row(there);
         let name = (self.senses != Senses::Exits).then(|| self.world.name(there));
         Passage::Arrived { back, name }
     }

@@ -78,6 +78,7 @@ impl Turns {
     pub(super) fn settle(&mut self, robot: RobotId, blocked: bool, mission: &Mission) {
         if self.due.front() == Some(&robot) {
             self.pass_on();
+            mission.prefetch(|ahead| self.due.get(ahead).copied());
             if blocked {
                 self.next.push(robot);
             }
@@ -141,12 +142,14 @@ impl Dispatcher {
             }
         }
         turns.idle_turns += 1;
-        for robot in robots.drain(..) {
+        for (at, &robot) in robots.iter().enumerate() {
+            self.mission.prefetch(|ahead| robots.get(at + ahead).copied());
             let command = self.grant(robot);
             let Pacing::Scheduled(turns) = &mut self.pacing else { return false };
             turns.note_grant(robot, command, &self.mission);
         }
         if let Pacing::Scheduled(turns) = &mut self.pacing {
+            robots.clear();
             turns.next = robots;
         }
         true

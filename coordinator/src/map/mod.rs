@@ -7,6 +7,7 @@ mod update;
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
+use prefetch_index::prefetch_index;
 use treescout_protocol::{ExitId, Name, NodeId};
 
 use gazetteer::Gazetteer;
@@ -253,8 +254,8 @@ impl Map {
     #[inline]
     pub fn is_step(&self, from: NodeId, to: NodeId) -> bool {
         to.index() < self.nodes.len()
-            && (self.exit_towards(from, to).is_some()
-                || self.parent(from) == Some(to)
+            && (self.parent(from) == Some(to)
+                || self.exit_towards(from, to).is_some()
                 || self.kind(from) == NodeKind::Loop(to))
     }
 
@@ -314,6 +315,17 @@ impl Map {
 
     fn links_between(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = ExitId> + '_ {
         self.links.range((from, to, ExitId(0))..=(from, to, ExitId(u32::MAX))).map(|link| link.2)
+    }
+
+    /// Has the processor fetch `later`, and the parent and exits of `sooner`, which an earlier call
+    /// should have had as its `later`.
+    #[inline]
+    pub(crate) fn prefetch(&self, sooner: NodeId, later: NodeId) {
+        prefetch_index(&self.nodes, later.index());
+        prefetch_index(&self.nodes, self.nodes[sooner.index()].parent.index());
+        if let Some(junction) = self.junction(sooner) {
+            prefetch_index(&self.slots, junction.first_slot as usize);
+        }
     }
 
     #[inline]

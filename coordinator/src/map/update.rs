@@ -5,6 +5,8 @@ use treescout_protocol::{ExitId, Name, NodeId, Place};
 use super::{Change, Junction, MAX_EXITS, MAX_NODES, Map, Node, Slot, State};
 use crate::Rejection;
 
+const FEW_EXITS: usize = 8;
+
 /// What a robot says of the place that an exit took it to.
 #[derive(Clone, Copy)]
 pub(crate) struct Arrival<'a> {
@@ -33,7 +35,7 @@ impl Map {
     }
 
     /// Claims `entry` of `place` if it is dangling, and returns the pending node at its end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn claim_exit(&mut self, place: NodeId, entry: ExitId) -> Option<NodeId> {
         let child = NodeId(self.nodes.len() as u32);
         let Node { depth, state: State::Place(junction), .. } = &mut self.nodes[place.index()]
@@ -72,7 +74,7 @@ impl Map {
     }
 
     /// Takes in that `exit` of `from` was passed, and returns the place reached.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn arrive(
         &mut self,
         from: NodeId,
@@ -140,7 +142,7 @@ impl Map {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(&self, place: NodeId, exit: ExitId) -> End {
         let Some(junction) = self.junction(place) else { return End::Blocked };
         if exit == junction.back {
@@ -160,7 +162,7 @@ impl Map {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_place(
         &mut self,
         node: NodeId,
@@ -179,7 +181,13 @@ impl Map {
         if self.nodes.len() + self.dangling + dangling > MAX_NODES {
             return Err(Rejection::TooLarge(exits));
         }
-        self.slots.resize(first_slot + exits, Slot::DANGLING);
+        if exits <= FEW_EXITS {
+            // Writing a fixed number of slots spares the processor a loop of unpredictable length.
+            self.slots.extend_from_slice(&[Slot::DANGLING; FEW_EXITS]);
+            self.slots.truncate(first_slot + exits);
+        } else {
+            self.slots.resize(first_slot + exits, Slot::DANGLING);
+        }
         let Node { parent, state, .. } = &mut self.nodes[node.index()];
         if let Some(back) = back {
             self.slots[first_slot + back.index()] = Slot(parent.0);
@@ -189,7 +197,7 @@ impl Map {
             exits: exits as u32,
             back: back.unwrap_or(ExitId(u32::MAX)),
             dangling: dangling as u32,
-            cursor: 0,
+            cursor: u32::from(back == Some(ExitId(0))),
         });
         self.places += 1;
         self.pending -= 1;
@@ -277,7 +285,7 @@ impl Map {
     }
 
     /// Checks that a robot that took `exit` of `from` is at `place`, and sees what others saw.
-    #[inline]
+    #[inline(always)]
     fn check_place(
         &self,
         from: NodeId,

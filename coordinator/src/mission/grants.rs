@@ -22,43 +22,38 @@ impl Mission {
         let command = if self.map.is_explored() {
             self.lead_home(robot)?
         } else {
-            let Some(position) = self.next_position(robot)? else { return Ok(None) };
-            self.lead(robot, position, self.team.targets[robot.index()])?
+            let Some(command) = self.lead_on(robot)? else { return Ok(None) };
+            command
         };
         let state = &mut self.robots[robot.index()];
         state.phase = Phase::Answered(command);
         Ok(Some(Order::new(robot, state.life, state.seq, command)))
     }
 
-    /// Asks the policy for steps until the robot has somewhere to walk to.
+    /// Asks the policy for steps until the robot has somewhere to walk to, and leads it there.
     #[inline]
-    fn next_position(&mut self, robot: RobotId) -> Result<Option<NodeId>, Fault> {
+    fn lead_on(&mut self, robot: RobotId) -> Result<Option<Command>, Fault> {
         let body = self.robots[robot.index()].body;
         let mut position = self.team.positions[robot.index()];
         while position == body || !self.can_stand_on(position) {
             let mut turn = Turn { map: &self.map, team: &mut self.team, robot };
             let step = self.policy.next_step(&mut turn)?;
             self.announce_targets();
-            position = match step {
-                Step::Explore => match self.map.claim(position) {
-                    Some(child) => child,
-                    None => return Err(self.illegal(robot, position, step)),
-                },
-                Step::ExploreBy(exit) => match self.map.claim_exit(position, exit) {
-                    Some(child) => child,
-                    None => return Err(self.illegal(robot, position, step)),
-                },
-                Step::To(next) if self.map.is_step(position, next) => next,
-                Step::To(_) => return Err(self.illegal(robot, position, step)),
+            let from = position;
+            let taken = match step {
+                Step::Explore => self.map.claim(from),
+                Step::ExploreBy(exit) => self.map.claim_exit(from, exit),
+                Step::To(next) => self.map.is_step(from, next).then_some(next),
                 Step::Wait => return Ok(None),
             };
+            position = taken.ok_or_else(|| self.illegal(robot, from, step))?;
             self.team.positions[robot.index()] = position;
             self.totals.steps += 1;
             if self.totals.steps.is_multiple_of(LIVELOCK_INTERVAL) {
                 self.check_progress()?;
             }
         }
-        Ok(Some(position))
+        self.lead(robot, position, self.team.targets[robot.index()]).map(Some)
     }
 
     /// Whether a body can go to `node`, as far as anyone knows.
@@ -110,6 +105,9 @@ impl Mission {
 
     #[inline]
     fn announce_targets(&mut self) {
+        if self.team.retargeted.is_empty() {
+            return;
+        }
         if let Some(events) = &mut self.events {
             let targets = self.team.retargeted.iter();
             events.extend(targets.map(|&(robot, target)| Event::Retargeted { robot, target }));

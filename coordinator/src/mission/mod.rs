@@ -196,6 +196,19 @@ impl Mission {
         self.totals.steps + self.totals.moves + self.map.blocked().len() as u64
     }
 
+    /// Has the processor fetch the part of the map around the robots that come up next. `ahead`
+    /// gives the robot that is so many places down the queue. A small team's part stays in the
+    /// cache, and its queue is too short for this to do anything.
+    #[inline]
+    pub(crate) fn prefetch(&self, ahead: impl Fn(usize) -> Option<RobotId>) {
+        let body = |places| Some(self.robots.get(ahead(places)?.index())?.body);
+        if let Some(later) = body(16)
+            && let Some(sooner) = body(8)
+        {
+            self.map.prefetch(sooner, later);
+        }
+    }
+
     /// Starts keeping events for [`Mission::take_events`].
     pub(crate) fn keep_events(&mut self) {
         self.events.get_or_insert_default();

@@ -90,7 +90,7 @@ impl Mission {
         Ok(Receipt::Accepted)
     }
 
-    #[inline]
+    #[inline(always)]
     fn announce_changes(&mut self) {
         for index in 0..self.changes.len() {
             let change = self.changes[index];

@@ -1,8 +1,8 @@
 //! The runtime that is one loop.
 
-use treescout_agent::{Action, Agent, Bookmark, Environment, Passage};
+use treescout_agent::{Action, Agent, Bookmark, Environment};
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{ExitId, Life, Place, RobotId};
+use treescout_protocol::{Life, RobotId};
 use treescout_sim_env::Walker;
 
 use super::{Team, block_on, ending, wake};
@@ -10,6 +10,9 @@ use crate::RunError;
 
 /// How many simulated moves pass between two looks at the progress display, journal and limits.
 const ATTENTION_INTERVAL: usize = 1 << 12;
+
+/// How many simulated robots move side by side.
+const BATCH: usize = 32;
 
 pub(super) fn drive(
     dispatcher: &mut Dispatcher,
@@ -41,36 +44,33 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
     let mut robots: Vec<_> = dispatcher.mission().robots().map(start).collect();
     robots.iter().for_each(|(agent, _)| dispatcher.handle_report(agent.report()));
 
-    let mut moves = Vec::new();
+    let (mut departures, mut arrivals) = (Vec::new(), Vec::new());
     let mut unattended = 0;
     loop {
-        // All who have an order walk before any looks around, and all look before any reports. In
-        // a large world each of those reads misses the cache, and this way the misses overlap.
-        while let Some(order) = dispatcher.poll_order() {
-            if let Some(Action::Take { exit, survey }) =
-                robots[order.robot.index()].0.handle_order(&order)
-            {
-                moves.push(Move {
-                    robot: order.robot,
-                    exit,
-                    survey,
-                    passage: Passage::Blocked,
-                    place: None,
-                });
+        // In a large world most moves miss the cache. Taking a batch through each stage in turn
+        // lets the misses overlap.
+        while departures.len() < BATCH
+            && let Some(order) = dispatcher.poll_order()
+        {
+            let (agent, walker) = &mut robots[order.robot.index()];
+            if let Some(Action::Take { exit, survey }) = agent.handle_order(&order) {
+                walker.prefetch();
+                departures.push((order.robot, exit, survey));
             }
         }
-        if moves.is_empty() {
+        if departures.is_empty() {
             return None;
         }
-        for step in &mut moves {
-            step.passage = robots[step.robot.index()].1.step(step.exit);
-        }
-        for step in moves.iter_mut().filter(|step| step.survey) {
-            step.place = Some(robots[step.robot.index()].1.survey());
-        }
-        unattended += moves.len();
-        for Move { robot, passage, place, .. } in moves.drain(..) {
-            dispatcher.handle_report(robots[robot.index()].0.handle_passage(passage, place));
+        unattended += departures.len();
+        arrivals.extend(
+            departures
+                .drain(..)
+                .map(|(robot, exit, survey)| (robot, robots[robot.index()].1.step(exit), survey)),
+        );
+        for (robot, passage, survey) in arrivals.drain(..) {
+            let (agent, walker) = &mut robots[robot.index()];
+            dispatcher
+                .handle_report(agent.handle_passage(passage, survey.then(|| walker.survey())));
         }
         if unattended >= ATTENTION_INTERVAL {
             unattended = 0;
@@ -79,15 +79,6 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
             }
         }
     }
-}
-
-/// A simulated move, filled in stage by stage.
-struct Move {
-    robot: RobotId,
-    exit: ExitId,
-    survey: bool,
-    passage: Passage,
-    place: Option<Place>,
 }
 
 /// Any other environment is awaited, one robot at a time. So is a run that resumes.
