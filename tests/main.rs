@@ -18,6 +18,7 @@ mod formats;
 mod game;
 mod layered;
 mod lidar;
+mod manual;
 mod mission;
 mod paper;
 mod policies;

@@ -78,7 +78,7 @@ impl Agent {
 
     /// Takes in the result of [`Action::Take`], with the new place if a survey was asked for, and
     /// returns the report to send. Without a move under way it changes nothing.
-    #[inline]
+    #[inline(always)]
     pub fn handle_passage(&mut self, passage: Passage, survey: Option<Place>) -> &Report {
         if self.phase == Phase::Moving {
             self.phase = Phase::Asking;

@@ -36,3 +36,14 @@ pub use treescout_mining as mining;
 pub use treescout_protocol as protocol;
 pub use treescout_sim_env as sim_env;
 pub use treescout_viewer as viewer;
+
+/// The Rust programs in the manual, which are run as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/games.md")]
+    struct Games;
+    #[doc = include_str!("../../docs/layered.md")]
+    struct Layered;
+}
