@@ -127,7 +127,7 @@ impl Summary {
             policy: mission.policy_name().to_owned(),
             robots: mission.robots().len() as u32,
             nodes: map.place_count() as u64,
-            edges: map.edges().count() as u64,
+            edges: map.edge_count() as u64,
             depth: map.radius(),
             tree_depth: map.height(),
             moves: mission.moves(),

@@ -114,6 +114,12 @@ impl Graph {
         prefetch_index(&self.rows, row.start as usize);
     }
 
+    /// Has the processor fetch what [`Graph::row`] will read.
+    #[inline]
+    pub(crate) fn prefetch_place(&self, place: PlaceId) {
+        prefetch_index(&self.first, place.index());
+    }
+
     pub(crate) fn search(&self, start: PlaceId) -> Search {
         let mut parent = vec![Search::UNREACHED; self.nodes()];
         let mut order = Vec::with_capacity(self.nodes());

@@ -70,10 +70,21 @@ impl Walker {
         place
     }
 
-    /// Has the processor fetch what the next [`Walker::step`] will read. It changes nothing.
+    /// Has the processor fetch the exits of this place. For the `direct` runtime, and not part of
+    /// the stable API.
+    #[doc(hidden)]
     #[inline]
     pub fn prefetch(&self) {
         self.world.graph.prefetch(self.row);
+    }
+
+    /// Likewise for the place behind `exit`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn prefetch_behind(&self, exit: ExitId) {
+        if let Some((there, _)) = self.world.graph.cross(self.row, exit) {
+            self.world.graph.prefetch_place(there);
+        }
     }
 
     /// [`Environment::take`] without the waiting. An exit that does not exist is blocked.

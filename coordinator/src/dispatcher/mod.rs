@@ -162,23 +162,20 @@ impl Dispatcher {
     }
 
     /// Gives `report` to the mission, now that its time has come.
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, report: &Report) {
         if self.fault.is_some() {
             return;
         }
         let robot = report.robot;
-        let (exit, was_finished) =
-            (self.mission.exit_under_way(robot), self.mission.is_finished(robot));
-        let replaced = if report.seq == 0 { self.mission.life(robot) } else { None };
+        let exit = self.mission.exit_under_way(robot);
+        let predecessor = (report.seq == 0)
+            .then(|| Some((self.mission.life(robot)?, self.mission.is_finished(robot))))
+            .flatten();
         match self.mission.handle_report(report) {
             Ok(Receipt::Accepted) => {
-                if let Some(life) = replaced {
-                    self.retired.insert((robot, life.0));
-                }
-                if was_finished {
-                    self.finished -= 1;
-                    self.active += usize::from(self.is_connected(robot));
+                if let Some((life, was_finished)) = predecessor {
+                    self.retire(robot, life, was_finished);
                 }
                 self.record(|| Entry::Report { report: report.clone(), exit });
                 self.connect(robot);
@@ -197,6 +194,16 @@ impl Dispatcher {
                 self.join(robot);
             }
             Err(reason) => self.reject(report, reason),
+        }
+    }
+
+    /// Notes that a new agent has taken over from this `life` of `robot`.
+    #[cold]
+    fn retire(&mut self, robot: RobotId, life: Life, was_finished: bool) {
+        self.retired.insert((robot, life.0));
+        if was_finished {
+            self.finished -= 1;
+            self.active += usize::from(self.is_connected(robot));
         }
     }
 

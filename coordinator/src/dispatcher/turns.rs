@@ -116,13 +116,19 @@ impl Dispatcher {
                 continue;
             };
             if let Some(report) = turns.seats[robot.index()].early.take() {
-                self.apply(&report);
+                self.apply_held(&report);
             } else if let Presence::Lost(_) = self.presence[robot.index()] {
                 turns.pass_on();
             } else {
                 return;
             }
         }
+    }
+
+    /// Keeps a second copy of `apply` out of the loop that every report passes through.
+    #[inline(never)]
+    fn apply_held(&mut self, report: &Report) {
+        self.apply(report);
     }
 
     /// Grants the next turn's moves. Returns `false` if there can be no next turn.

@@ -18,7 +18,6 @@ pub(super) struct Gazetteer {
 
 impl Gazetteer {
     /// Records a new place, whose exits have the slots from `first_slot` on.
-    #[inline]
     pub(super) fn add(&mut self, node: NodeId, first_slot: usize, place: &Place) {
         if let Some(name) = &place.name {
             *grown(&mut self.names, node.index()) = Some(name.clone());

@@ -296,6 +296,11 @@ impl Map {
         tree.chain(self.loop_edges())
     }
 
+    /// How many [`Map::edges`] there are.
+    pub(crate) fn edge_count(&self) -> usize {
+        self.places.saturating_sub(1) + self.loop_edges().count()
+    }
+
     /// The links, each once although most are known from both ends.
     fn loop_edges(&self) -> impl Iterator<Item = (NodeId, NodeId)> + '_ {
         let pairs: BTreeSet<_> = self.links.iter().map(|&(a, b, _)| (a.min(b), a.max(b))).collect();

@@ -57,6 +57,8 @@ impl Map {
         let mut radius = 0;
         if self.has_loops() {
             self.breadth_first(|_, _, distance| radius = distance);
+        } else if self.places == self.nodes.len() {
+            radius = self.height;
         } else {
             radius = self.places().map(|place| self.depth(place)).max().unwrap_or(0);
         }

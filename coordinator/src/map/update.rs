@@ -202,7 +202,9 @@ impl Map {
         self.places += 1;
         self.pending -= 1;
         self.dangling += dangling;
-        self.gazetteer.add(node, first_slot, place);
+        if place.name.is_some() || place.at.is_some() || !place.exits.listed().is_empty() {
+            self.gazetteer.add(node, first_slot, place);
+        }
         changes.push(Change::Surveyed(node));
         if let Some(name) = &place.name {
             self.follow_signposts(node, name, place, changes);

@@ -12,7 +12,7 @@ impl Mission {
     /// A [`Sighting::Start`] with a new life replaces the robot: the newcomer is led from the root
     /// to where its predecessor was sent, and carries on from there. Whether the predecessor is
     /// really gone is for the caller to know.
-    #[inline]
+    #[inline(always)]
     pub fn handle_report(&mut self, report: &Report) -> Result<Receipt, Rejection> {
         let id = report.robot;
         let Some(robot) = self.robots.get(id.index()) else {

@@ -44,7 +44,7 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
     let mut robots: Vec<_> = dispatcher.mission().robots().map(start).collect();
     robots.iter().for_each(|(agent, _)| dispatcher.handle_report(agent.report()));
 
-    let (mut departures, mut arrivals) = (Vec::new(), Vec::new());
+    let mut departures = Vec::new();
     let mut unattended = 0;
     loop {
         // In a large world most moves miss the cache. Taking a batch through each stage in turn
@@ -62,15 +62,17 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
             return None;
         }
         unattended += departures.len();
-        arrivals.extend(
-            departures
-                .drain(..)
-                .map(|(robot, exit, survey)| (robot, robots[robot.index()].1.step(exit), survey)),
-        );
-        for (robot, passage, survey) in arrivals.drain(..) {
+        for &(robot, exit, _) in &departures {
+            robots[robot.index()].1.prefetch_behind(exit);
+        }
+        for (robot, exit, survey) in departures.drain(..) {
             let (agent, walker) = &mut robots[robot.index()];
-            dispatcher
-                .handle_report(agent.handle_passage(passage, survey.then(|| walker.survey())));
+            let passage = walker.step(exit);
+            dispatcher.handle_report(if survey {
+                agent.handle_passage(passage, Some(walker.survey()))
+            } else {
+                agent.handle_passage(passage, None)
+            });
         }
         if unattended >= ATTENTION_INTERVAL {
             unattended = 0;
