@@ -179,7 +179,8 @@ impl Exploration {
 
         let mut dispatcher = Dispatcher::new(mission, schedule);
         self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
-        let team = Team { source: &self.source, names, is_free, progress: self.progress, keeper };
+        let team =
+            Team { source: self.source.clone(), names, is_free, progress: self.progress, keeper };
         let (dispatcher, ending) = match &self.fleet {
             Some(fleet) => fleet.drive(dispatcher, team)?,
             None => self.runtime.drive(dispatcher, team)?,

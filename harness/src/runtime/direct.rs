@@ -15,19 +15,19 @@ const ATTENTION_INTERVAL: usize = 1 << 12;
 const BATCH: usize = 32;
 
 pub(super) fn drive(
-    dispatcher: &mut Dispatcher,
-    team: &mut Team<'_>,
+    mut dispatcher: Dispatcher,
+    mut team: Team,
     bookmarks: Vec<Option<Bookmark>>,
-) -> Result<Ending, RunError> {
+) -> Result<(Dispatcher, Team, Ending), RunError> {
     let early = match team.walker() {
         Some(walker) if bookmarks.iter().all(Option::is_none) => {
-            simulate(dispatcher, &walker, team)
+            simulate(&mut dispatcher, &walker, &mut team)
         }
         _ => block_on(false, async {
-            let mut environments = team.enlist(dispatcher)?;
+            let mut environments = team.enlist(&mut dispatcher)?;
             let early = tokio::select! {
                 ending = team.keeper.limits.clone().until_reached() => Some(ending),
-                early = operate(dispatcher, team, &mut environments, bookmarks) => early,
+                early = operate(&mut dispatcher, &mut team, &mut environments, bookmarks) => early,
             };
             for environment in &mut environments {
                 environment.close().await;
@@ -35,11 +35,12 @@ pub(super) fn drive(
             Ok(early)
         })?,
     };
-    Ok(early.or(ending(dispatcher)).unwrap_or(Ending::Stalled))
+    let ending = early.or(ending(&dispatcher)).unwrap_or(Ending::Stalled);
+    Ok((dispatcher, team, ending))
 }
 
 /// Simulated robots never wait, so they are called without the cost of a future.
-fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -> Option<Ending> {
+fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team) -> Option<Ending> {
     let start = |robot| (Agent::new(robot, Life(0), walker.survey()), walker.clone());
     let mut robots: Vec<_> = dispatcher.mission().robots().map(start).collect();
     robots.iter().for_each(|(agent, _)| dispatcher.handle_report(agent.report()));
@@ -86,7 +87,7 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team<'_>) -
 /// Any other environment is awaited, one robot at a time. So is a run that resumes.
 async fn operate(
     dispatcher: &mut Dispatcher,
-    team: &mut Team<'_>,
+    team: &mut Team,
     environments: &mut [Box<dyn Environment>],
     bookmarks: Vec<Option<Bookmark>>,
 ) -> Option<Ending> {

@@ -41,7 +41,7 @@ impl Runtime {
     pub(crate) fn drive(
         &self,
         mut dispatcher: Dispatcher,
-        mut team: Team<'_>,
+        mut team: Team,
     ) -> Result<(Dispatcher, Ending), RunError> {
         let drive = match self {
             Self::Direct => direct::drive,
@@ -51,9 +51,9 @@ impl Runtime {
             }
         };
         let bookmarks = team.keeper.recover(&mut dispatcher)?;
-        let ending = match dispatcher.status() {
-            Status::Over(ending) => ending,
-            _ => drive(&mut dispatcher, &mut team, bookmarks)?,
+        let (mut dispatcher, mut team, ending) = match dispatcher.status() {
+            Status::Over(ending) => (dispatcher, team, ending),
+            _ => drive(dispatcher, team, bookmarks)?,
         };
         if let Some(journal) = team.keeper.take_journal() {
             journal.close(&mut dispatcher);
@@ -88,8 +88,8 @@ impl fmt::Display for Runtime {
 }
 
 /// What a runtime needs to know about the robots that it is to run.
-pub(crate) struct Team<'a> {
-    pub(crate) source: &'a Source,
+pub(crate) struct Team {
+    pub(crate) source: Source,
     /// Whether simulated robots must report the names of places even in a tree.
     pub(crate) names: bool,
     /// Whether they move without a schedule.
@@ -98,7 +98,7 @@ pub(crate) struct Team<'a> {
     pub(crate) keeper: Keeper,
 }
 
-impl Team<'_> {
+impl Team {
     /// A simulated robot, if the world is simulated.
     fn walker(&self) -> Option<Walker> {
         let walker = Walker::new(self.source.world()?.clone());

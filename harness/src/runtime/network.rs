@@ -47,7 +47,7 @@ impl Fleet {
     pub(crate) fn drive(
         &self,
         dispatcher: Dispatcher,
-        team: Team<'_>,
+        team: Team,
     ) -> Result<(Dispatcher, Ending), RunError> {
         block_on(false, self.coordinate(dispatcher, team))
     }
@@ -55,7 +55,7 @@ impl Fleet {
     async fn coordinate(
         &self,
         mut dispatcher: Dispatcher,
-        mut team: Team<'_>,
+        mut team: Team,
     ) -> Result<(Dispatcher, Ending), RunError> {
         let mut hub = self.address.listen(self.options.token.as_ref())?;
         team.keeper.recover(&mut dispatcher)?;
@@ -75,7 +75,7 @@ pub(super) async fn host(
     dispatcher: Dispatcher,
     hub: &mut dyn Hub,
     options: SessionOptions,
-    team: &mut Team<'_>,
+    team: &mut Team,
     mut supervise: impl FnMut(&mut Session),
 ) -> (Dispatcher, Ending) {
     let mut session = Session::new(dispatcher, team.keeper.take_journal(), options, Duration::ZERO);

@@ -41,10 +41,11 @@ struct Briefing {
 pub(super) async fn coordinate(
     program: &Path,
     mut dispatcher: Dispatcher,
-    mut team: Team<'_>,
+    mut team: Team,
 ) -> Result<(Dispatcher, Ending), RunError> {
     let robots = dispatcher.mission().robots();
-    let (spec, options) = reopenable(team.source, robots.len())?;
+    let source = team.source.clone();
+    let (spec, options) = reopenable(&source, robots.len())?;
     let bookmarks = team.keeper.recover(&mut dispatcher)?;
     if let Status::Over(ending) = dispatcher.status() {
         return Ok((dispatcher, ending));
@@ -53,7 +54,7 @@ pub(super) async fn coordinate(
     let mut hub = Address::Tcp("127.0.0.1:0".into()).listen(Some(&token))?;
     let mut children = Children(Vec::new());
     let mut briefing =
-        Briefing { token, options: options.clone(), world: identity(team.source), bookmark: None };
+        Briefing { token, options: options.clone(), world: identity(&source), bookmark: None };
     let cannot_start = |cause: io::Error| {
         RunError::Runtime(io::Error::new(cause.kind(), format!("{}: {cause}", program.display())))
     };

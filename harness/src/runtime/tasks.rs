@@ -26,17 +26,24 @@ enum News {
 }
 
 pub(super) fn drive(
-    dispatcher: &mut Dispatcher,
-    team: &mut Team<'_>,
+    mut dispatcher: Dispatcher,
+    mut team: Team,
     bookmarks: Vec<Option<Bookmark>>,
-) -> Result<Ending, RunError> {
+) -> Result<(Dispatcher, Team, Ending), RunError> {
     // A schedule lets one turn's robots move at a time, which a second thread only slows down.
-    block_on(team.is_free, coordinate(dispatcher, team, bookmarks))
+    block_on(team.is_free, async move {
+        // As a task among the robots', the coordinator is woken without a system call.
+        let task = tokio::spawn(async move {
+            let ending = coordinate(&mut dispatcher, &mut team, bookmarks).await?;
+            Ok((dispatcher, team, ending))
+        });
+        task.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
+    })
 }
 
 async fn coordinate(
     dispatcher: &mut Dispatcher,
-    team: &mut Team<'_>,
+    team: &mut Team,
     bookmarks: Vec<Option<Bookmark>>,
 ) -> Result<Ending, RunError> {
     let (news, mut inbox) = unbounded_channel();
