@@ -18,6 +18,9 @@ const FIRST_WAIT: Duration = Duration::from_millis(20);
 ///
 /// It greets, sends heartbeats, repeats what was lost, and reconnects for as long as it takes.
 /// Times count from any fixed moment. [`join`](crate::join) drives it over a real link.
+///
+/// Not part of the stable API: it is public for the fault simulation.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Connection {
     agent: Agent,
@@ -50,6 +53,9 @@ enum Phase {
 }
 
 /// What a [`Connection`] wants done.
+///
+/// Not part of the stable API: it is public for the fault simulation.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Task {
@@ -82,7 +88,7 @@ pub enum Ending {
     /// The agent's patience ran out. This is why the last attempt failed.
     #[error("gave up waiting for the coordinator: {0}")]
     Unreachable(String),
-    /// The agent left, for the reason given to [`Connection::leave`].
+    /// The agent left before its work was done, for this reason.
     #[error("{0}")]
     Left(Name),
 }

@@ -31,8 +31,14 @@ pub struct JoinOptions {
     pub patience: Option<Duration>,
     /// Whether the coordinator is on this machine, where no link fails in silence. A coordinator
     /// that says nothing is then waited for, and not dialled again.
+    ///
+    /// Not part of the stable API: it is public for the runtime `processes`.
+    #[doc(hidden)]
     pub same_machine: bool,
     /// Where an earlier agent left off, to carry on as that agent.
+    ///
+    /// Not part of the stable API: it is public for the runtime `processes`.
+    #[doc(hidden)]
     pub bookmark: Option<Bookmark>,
 }
 

@@ -7,6 +7,9 @@ use crate::{Agent, Environment, EnvironmentError, Passage};
 
 /// Where an agent left off. With it, a new robot at the root can carry on as that agent, so that
 /// a simulation that was paused goes on with the very moves it would have made.
+///
+/// Not part of the stable API: it is public for the runtimes.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bookmark {
     report: Report,

@@ -30,5 +30,5 @@ pub use map::{Change, MAX_EXITS, MAX_NODES, Map, NodeKind};
 pub use mission::{MAX_ROBOTS, Mission, Receipt};
 pub use policy::{Policy, PolicySpec, Setup, Step, Turn};
 pub use schedule::Schedule;
-pub use session::{HANDSHAKE_TIME, MAX_STRANGERS, Output, Session, SessionOptions, serve};
+pub use session::{Output, Session, SessionOptions, serve};
 pub use summary::{BlockedExit, Ending, LeftOut, Summary};

@@ -11,6 +11,7 @@ mod outcome;
 mod parameters;
 mod runtime;
 mod schedules;
+#[doc(hidden)]
 pub mod shrink;
 pub mod simulation;
 mod source;

@@ -3,6 +3,9 @@
 use treescout_coordinator::Summary;
 
 /// The means over runs that differ only in their seeds.
+///
+/// Not part of the stable API: it is public for the command line and the viewer.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mean {

@@ -16,7 +16,7 @@ pub struct Outcome {
 impl Outcome {
     /// Ends the mission of `dispatcher`, as `ending` unless it is over by itself. Pass the hidden
     /// `world` if there is one, which saves rebuilding it for the lower bound.
-    pub fn conclude(dispatcher: Dispatcher, ending: Ending, world: Option<&World>) -> Self {
+    pub(crate) fn conclude(dispatcher: Dispatcher, ending: Ending, world: Option<&World>) -> Self {
         let mut summary = dispatcher.summary(ending);
         if summary.rounds.is_some() {
             let bound = |world: &World| world.lower_bound(summary.robots);

@@ -1,5 +1,7 @@
 //! Making a failing case small.
 //!
+//! Not part of the stable API: it is public for the tests that cross crates.
+//!
 //! Both functions take a test that says whether a candidate still fails, and return a case for
 //! which it does, if it did for the original. A test that starts to answer `false`, because its
 //! time is up, makes them return soon.

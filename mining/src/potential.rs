@@ -11,7 +11,7 @@ pub struct Potential {
 
 impl Potential {
     /// The constant γ of `Cost + Ψ(x) ≤ γ Ψ(y)`.
-    pub const GAMMA: u32 = 48;
+    pub(crate) const GAMMA: u32 = 48;
 
     pub(crate) const B: u64 = 5;
 

@@ -10,12 +10,18 @@ use serde::{Deserialize, Serialize};
 use crate::{Life, Name, Order, Report, RobotId, Token};
 
 /// The time between two heartbeats, unless the coordinator's welcome names another.
+///
+/// Not part of the stable API: it is public for the agent and the coordinator.
+#[doc(hidden)]
 pub const DEFAULT_BEAT: Duration = Duration::from_millis(500);
 
 /// After this many heartbeats without a word from the other end, it counts as lost.
 ///
 /// Each end counts its own beats and not the time that has passed, so a stall of its own never
 /// makes it blame the other.
+///
+/// Not part of the stable API: it is public for the agent and the coordinator.
+#[doc(hidden)]
 pub const SILENT_BEATS: u32 = 8;
 
 /// From an agent to the coordinator.
@@ -99,7 +105,7 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// A refusal for `reason`, which is cut short and made printable by [`remark`].
+    /// A refusal for `reason`, which is cut short and made printable.
     pub fn new(remedy: Remedy, reason: impl fmt::Display) -> Self {
         Self { remedy, reason: remark(reason) }
     }
@@ -120,6 +126,9 @@ pub enum Remedy {
 
 /// `text` as one line that fits a small frame and is safe to print: control characters become
 /// spaces, and a long text is cut short.
+///
+/// Not part of the stable API: it is public for the agent and the coordinator.
+#[doc(hidden)]
 pub fn remark(text: impl fmt::Display) -> Name {
     const LONGEST: usize = 800;
     let mut line = String::new();

@@ -15,6 +15,9 @@ use crate::{Flaw, WorldError};
 /// A byte-order mark decides the encoding. Failing that, `encoding` does, such as `windows-1251`.
 /// Failing that, UTF-16 is recognised, an XML declaration is believed, and anything else is UTF-8
 /// in which stray bytes are windows-1252.
+///
+/// Not part of the stable API: it is public for the harness and the command line.
+#[doc(hidden)]
 pub fn read_text(path: impl AsRef<Path>, encoding: Option<&str>) -> Result<String, WorldError> {
     let path = path.as_ref();
     let text = Source::open(path, encoding).and_then(|source| source.finish(false));

@@ -75,7 +75,9 @@ fn quoting<T>(line: &[u8], accept: impl FnOnce(Reply) -> Result<T, Breach>) -> R
     })
 }
 
-/// Plays `output` as all that an adapter prints, and returns the first breach. For fuzzing.
+/// Plays `output` as all that an adapter prints, and returns the first breach.
+///
+/// Not part of the stable API: it is public for the fuzzers.
 #[doc(hidden)]
 pub fn replay_adapter_output(output: &[u8]) -> Result<(), Breach> {
     let mut lines = output.split(|&byte| byte == b'\n').map(reply::trim);

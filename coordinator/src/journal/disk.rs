@@ -7,6 +7,9 @@ use std::path::Path;
 use super::JournalError;
 
 /// Storage for a [`Journal`](super::Journal): a file, or memory in a simulation.
+///
+/// Not part of the stable API: it is public for the fault simulation and the fuzzers.
+#[doc(hidden)]
 pub trait Disk: Send {
     /// The first `limit` bytes, or all there are.
     fn read(&mut self, limit: u64) -> io::Result<Vec<u8>>;

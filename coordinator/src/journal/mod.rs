@@ -96,6 +96,9 @@ impl Journal {
     }
 
     /// Like [`Journal::open`], on any disk. It checks everything and writes nothing.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation and the fuzzers.
+    #[doc(hidden)]
     pub fn on(mut disk: Box<dyn Disk>, settings: &[(&str, String)]) -> Result<Self, JournalError> {
         check_first_line(&disk.read(2 * FIRST_LINE.len() as u64)?)?;
         let bytes = disk.read(u64::MAX)?;

@@ -20,10 +20,10 @@ use treescout_protocol::{
 use crate::{Dispatcher, Ending, Journal, Rejection, Status};
 
 /// How many connections may be open without having said hello. One more evicts the oldest.
-pub const MAX_STRANGERS: usize = 512;
+const MAX_STRANGERS: usize = 512;
 
 /// How long a new connection has to say hello.
-pub const HANDSHAKE_TIME: Duration = Duration::from_secs(5);
+const HANDSHAKE_TIME: Duration = Duration::from_secs(5);
 
 /// Time enough for an agent that is trying to connect to succeed.
 const RECONNECTION_TIME: Duration = DEFAULT_BEAT.saturating_mul(3);
@@ -38,6 +38,9 @@ pub struct SessionOptions {
     pub lost_after: Duration,
     /// Whether the caller has started every agent itself and will call [`Session::handle_exit`]
     /// for each that ends. The session then waits for all to join, and for no newcomers.
+    ///
+    /// Not part of the stable API: it is public for the runtime `processes`.
+    #[doc(hidden)]
     pub supervised: bool,
 }
 
@@ -49,6 +52,9 @@ impl Default for SessionOptions {
 
 /// What a [`Session`] wants done with a connection, as by the methods of a
 /// [`Hub`](treescout_protocol::link::Hub).
+///
+/// Not part of the stable API: it is public for the fault simulation.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Output {
@@ -129,6 +135,9 @@ impl Session {
     }
 
     /// Takes in what happened on a connection.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation.
+    #[doc(hidden)]
     pub fn handle_event(&mut self, connection: ConnectionId, event: Event<ToCoordinator>) {
         if self.ending().is_some() {
             return;
@@ -162,11 +171,17 @@ impl Session {
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation.
+    #[doc(hidden)]
     pub fn poll_timeout(&self) -> Duration {
         self.next_beat
     }
 
     /// Lets time pass. Before [`poll_timeout`](Self::poll_timeout) it does nothing.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation.
+    #[doc(hidden)]
     pub fn handle_timeout(&mut self, now: Duration) {
         if now < self.next_beat {
             return;
@@ -186,6 +201,9 @@ impl Session {
     }
 
     /// Notes that the agent of `robot` has ended for good, for this reason.
+    ///
+    /// Not part of the stable API: it is public for the runtime `processes`.
+    #[doc(hidden)]
     pub fn handle_exit(&mut self, robot: RobotId, reason: &str) {
         if let Some(seat) = self.seats.get_mut(robot.index()) {
             seat.gone = true;
@@ -207,6 +225,9 @@ impl Session {
     }
 
     /// Makes what has been taken in durable, as one group, and then gives out what is to be done.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation.
+    #[doc(hidden)]
     pub fn flush(&mut self) -> impl Iterator<Item = (ConnectionId, Output)> + '_ {
         if self.journal.as_mut().is_some_and(|journal| !journal.commit(&mut self.dispatcher)) {
             self.outputs.clear();
@@ -216,6 +237,9 @@ impl Session {
     }
 
     /// How the session ended, once it has.
+    ///
+    /// Not part of the stable API: it is public for the fault simulation.
+    #[doc(hidden)]
     pub fn ending(&self) -> Option<Ending> {
         if let Phase::Over(ending) = self.phase { Some(ending) } else { None }
     }

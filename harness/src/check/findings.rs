@@ -62,6 +62,9 @@ pub struct Failure {
     pub world: Arc<World>,
     /// Whether the world was made by [`shrink::world`](crate::shrink::world), so that it fails in
     /// the same way when read from a file. Otherwise it is the one that was checked.
+    ///
+    /// Not part of the stable API: it is public for the command line.
+    #[doc(hidden)]
     pub is_rebuilt: bool,
     /// Who moves when.
     pub script: Script,

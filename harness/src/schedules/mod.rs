@@ -43,6 +43,9 @@ pub struct ScheduleSpec {
 
 impl ScheduleSpec {
     /// How each built-in schedule is written, with the defaults of its parameters, and what it does.
+    ///
+    /// Not part of the stable API: it is public for the command line.
+    #[doc(hidden)]
     pub const BUILT_IN: &[(&str, &str)] = &[
         ("round-robin", "in each round, every robot makes one move"),
         ("random", "each move goes to a robot drawn at random"),
@@ -76,6 +79,9 @@ impl ScheduleSpec {
     }
 
     /// The file that the schedule was read from, if it is a script.
+    ///
+    /// Not part of the stable API: it is public for the command line.
+    #[doc(hidden)]
     pub fn file(&self) -> Option<&Path> {
         self.name.strip_prefix(SCRIPT).map(Path::new)
     }

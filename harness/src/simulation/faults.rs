@@ -13,6 +13,9 @@ use super::{Violation, robots};
 use crate::RunError;
 
 /// A bug that a [`Simulation`](super::Simulation) can be given on purpose.
+///
+/// Not part of the stable API: it is public for the command line.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Plant {

@@ -99,6 +99,9 @@ impl Simulation {
     }
 
     /// Plants a bug, to show that the simulation finds it.
+    ///
+    /// Not part of the stable API: it is public for the command line.
+    #[doc(hidden)]
     pub fn plant(mut self, plant: Plant) -> Self {
         self.settings.plant = Some(plant);
         self

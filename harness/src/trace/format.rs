@@ -46,7 +46,7 @@ pub struct Header {
 
 impl Header {
     /// The header for `mission` under `schedule`.
-    pub fn new(mission: &Mission, schedule: &ScheduleSpec) -> Self {
+    pub(crate) fn new(mission: &Mission, schedule: &ScheduleSpec) -> Self {
         Self {
             format: FORMAT.to_owned(),
             version: VERSION,
@@ -59,7 +59,7 @@ impl Header {
 
     /// Adds the seed, and how `source` was opened.
     #[must_use]
-    pub fn in_world(self, source: &Source, seed: u64) -> Self {
+    pub(crate) fn in_world(self, source: &Source, seed: u64) -> Self {
         let Some((spec, options)) = source.origin() else { return Self { seed, ..self } };
         Self {
             world: Some(spec.to_owned()),
@@ -206,6 +206,9 @@ pub enum Note {
 impl Line {
     /// The line for `event`, if it has one. `round` remembers the current round between calls, and
     /// starts as `None`.
+    ///
+    /// Not part of the stable API: it is public for the viewer.
+    #[doc(hidden)]
     pub fn of(mission: &Mission, event: Event, round: &mut Option<u64>) -> Option<Self> {
         let map = mission.map();
         Some(Self::Note(match event {

@@ -11,4 +11,4 @@ mod writer;
 pub use format::{Header, Line, Move, Note};
 pub use reader::{Reader, TraceError};
 pub use verify::{Flaw, Verification, verify};
-pub use writer::Writer;
+pub(crate) use writer::Writer;

@@ -12,7 +12,7 @@ use crate::RunError;
 
 /// An [`Observer`] that writes a trace to a file.
 #[derive(Debug)]
-pub struct Writer {
+pub(crate) struct Writer {
     path: PathBuf,
     file: BufWriter<File>,
     /// Until the first line is written. An earlier trace in the file is kept that long, so a run
@@ -23,7 +23,7 @@ pub struct Writer {
 
 impl Writer {
     /// Opens the file at `path`, whose content is replaced once the mission starts.
-    pub fn create(path: &Path, header: &Header) -> Result<Self, RunError> {
+    pub(crate) fn create(path: &Path, header: &Header) -> Result<Self, RunError> {
         let file = File::options().write(true).create(true).truncate(false).open(path);
         let file = file.map_err(|cause| RunError::Unwritable { path: path.to_owned(), cause })?;
         let file = BufWriter::with_capacity(1 << 16, file);

@@ -25,6 +25,9 @@ pub(super) fn write(message: &impl Message, bytes: &mut Vec<u8>) -> Result<(), C
 
 /// Cuts a byte stream into messages. Its memory follows the bytes that have come, never the
 /// length that a frame declares.
+///
+/// Not part of the stable API: it is public for the fuzzers.
+#[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct FrameReader {
     buffer: Vec<u8>,
