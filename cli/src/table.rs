@@ -3,35 +3,44 @@
 use std::fmt::{self, Display};
 
 /// Rows under a header. Columns are aligned to the right unless told otherwise.
-pub(crate) struct Table<const COLUMNS: usize> {
-    rows: Vec<[String; COLUMNS]>,
+pub(crate) struct Table {
+    rows: Vec<Vec<String>>,
     left: Vec<usize>,
+    widest: usize,
 }
 
-impl<const COLUMNS: usize> Table<COLUMNS> {
-    pub(crate) fn new(header: [&str; COLUMNS]) -> Self {
-        Self { rows: vec![header.map(str::to_owned)], left: Vec::new() }
+impl Table {
+    pub(crate) fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let header = header.into_iter().map(Into::into).collect();
+        Self { rows: vec![header], left: Vec::new(), widest: 60 }
     }
 
     pub(crate) fn left_aligned(self, columns: impl Into<Vec<usize>>) -> Self {
         Self { left: columns.into(), ..self }
     }
 
-    pub(crate) fn push(&mut self, row: [String; COLUMNS]) {
-        self.rows.push(row);
+    /// Sets how wide a column may get. A longer cell pushes the rest of its row along, and widens
+    /// no other.
+    pub(crate) fn widest(self, widest: usize) -> Self {
+        Self { widest, ..self }
+    }
+
+    /// Adds a row, which has a cell for each column.
+    pub(crate) fn push(&mut self, row: impl IntoIterator<Item = String>) {
+        self.rows.push(row.into_iter().collect());
+    }
+
+    fn width(&self, column: usize) -> usize {
+        let widths = self.rows.iter().map(|row| row[column].chars().count());
+        widths.filter(|&width| width <= self.widest).max().unwrap_or(0)
     }
 }
 
-impl<const COLUMNS: usize> Display for Table<COLUMNS> {
+impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A longer cell pushes the rest of its row along, and widens no other.
-        const WIDEST: usize = 60;
-        let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-            let widths = self.rows.iter().map(|row| row[column].chars().count());
-            widths.filter(|&width| width <= WIDEST).max().unwrap_or(0)
-        });
+        let widths: Vec<_> = (0..self.rows[0].len()).map(|column| self.width(column)).collect();
         for (index, row) in self.rows.iter().enumerate() {
-            let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
+            let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
                 if self.left.contains(&column) {
                     format!("{cell:width$}")
                 } else {
@@ -43,4 +52,11 @@ impl<const COLUMNS: usize> Display for Table<COLUMNS> {
         }
         Ok(())
     }
+}
+
+/// A line for each title and its text, which starts after `indent` characters.
+pub(crate) fn titled(rows: &[(&str, String)], indent: usize) -> String {
+    let lines: Vec<_> =
+        rows.iter().map(|(title, text)| format!("{title:<indent$}{text}")).collect();
+    lines.join("\n")
 }

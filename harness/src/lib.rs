@@ -17,11 +17,13 @@ pub mod simulation;
 mod source;
 mod sweep;
 pub mod trace;
+mod workers;
 
 pub use error::RunError;
 pub use exploration::Exploration;
 pub use mean::Mean;
 pub use outcome::Outcome;
+pub use parameters::Parameters;
 pub use runtime::{Fleet, Runtime, run_briefed};
 pub use schedules::{ScheduleSpec, Script};
 pub use source::Source;

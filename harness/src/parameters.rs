@@ -1,26 +1,31 @@
-//! The `key=value` pairs that follow the name of a schedule or an adversary.
+//! The `key=value` pairs that follow the name of a schedule, an adversary or a layered family.
 
 use std::ops::RangeInclusive;
 
 use crate::RunError;
 
 /// A name and its parameters, as in `starve,robots=3`.
-pub(crate) struct Parameters<'a> {
-    pub(crate) name: String,
+///
+/// Not part of the stable API: it is public for the command line.
+#[doc(hidden)]
+pub struct Parameters<'a> {
+    /// In lower case.
+    pub name: String,
     pairs: Vec<&'a str>,
     /// The keys that have been asked for.
     known: Vec<&'static str>,
 }
 
 impl<'a> Parameters<'a> {
-    pub(crate) fn parse(text: &'a str) -> Self {
+    /// Splits `text` at its commas.
+    pub fn parse(text: &'a str) -> Self {
         let mut parts = text.split(',').map(str::trim);
         let name = parts.next().unwrap_or_default().to_ascii_lowercase();
         Self { name, pairs: parts.filter(|part| !part.is_empty()).collect(), known: Vec::new() }
     }
 
     /// Takes out the whole number given for `key`, written as `1000`, `1_000` or `1e3`.
-    pub(crate) fn take(
+    pub fn take(
         &mut self,
         key: &'static str,
         range: RangeInclusive<u32>,
@@ -47,7 +52,7 @@ impl<'a> Parameters<'a> {
     }
 
     /// Refuses whatever has not been taken.
-    pub(crate) fn finish(self) -> Result<(), RunError> {
+    pub fn finish(self) -> Result<(), RunError> {
         let Some(pair) = self.pairs.first() else { return Ok(()) };
         let known: Vec<_> = self.known.iter().map(|key| format!("{key}=N")).collect();
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };

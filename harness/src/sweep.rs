@@ -1,14 +1,10 @@
 //! Many explorations, on all cores.
 
-use std::num::NonZeroUsize;
-use std::thread;
-
-use crossbeam_channel::{Sender, bounded, unbounded};
 use serde::Serialize;
 use treescout_coordinator::{PolicySpec, Summary};
 use treescout_sim_env::WorldOptions;
 
-use crate::{Exploration, RunError, Runtime, ScheduleSpec, Source};
+use crate::{Exploration, RunError, Runtime, ScheduleSpec, Source, workers};
 
 /// The most runs in one sweep. Their results are kept in memory.
 const MAX_RUNS: u128 = 1_000_000;
@@ -104,63 +100,52 @@ impl Sweep {
         let mut rows = Vec::with_capacity(self.runs()?);
         let sources = self.worlds.iter().map(|world| Source::open(world, &self.options));
         let sources = sources.collect::<Result<Vec<_>, _>>()?;
-        let workers = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        thread::scope(|scope| {
-            // The bound keeps only a few generated worlds in memory at a time.
-            let (jobs, queue) = bounded::<(usize, Job<'_>)>(workers);
-            let (results, done) = unbounded();
-            for _ in 0..workers {
-                let (queue, results) = (queue.clone(), results.clone());
-                scope.spawn(move || {
-                    queue.iter().try_for_each(|(at, job)| results.send((at, job.run())).ok())
-                });
-            }
-            drop((queue, results));
-            let planner = scope.spawn(move || self.plan(sources, &jobs));
-            for (at, row) in done {
-                rows.push((at, row?));
-                progress(rows.len());
-            }
-            planner.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let jobs = self.worlds.iter().zip(sources).flat_map(|(world, first)| {
+            let seeds = (0..self.seeds).map(|offset| self.options.seed.wrapping_add(offset));
+            seeds.flat_map(move |seed| match self.source(world, &first, seed) {
+                Ok(source) => self.jobs(world, &source, seed).map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            })
+        });
+        let run = |job: Result<Job<'_>, RunError>| job?.run();
+        workers::in_order(workers::cores(), jobs, run, |row| {
+            rows.push(row?);
+            progress(rows.len());
+            Ok::<_, RunError>(())
         })?;
-        rows.sort_unstable_by_key(|row| row.0);
-        Ok(rows.into_iter().map(|row| row.1).collect())
+        Ok(rows)
     }
 
-    /// Sends out the jobs, numbered, until they run out or the workers stop.
-    fn plan<'a>(
-        &'a self,
-        sources: Vec<Source>,
-        jobs: &Sender<(usize, Job<'a>)>,
-    ) -> Result<(), RunError> {
-        let mut numbers = 0..;
-        for (world, mut source) in self.worlds.iter().zip(sources) {
-            for seed in (0..self.seeds).map(|offset| self.options.seed.wrapping_add(offset)) {
-                if seed != self.options.seed && world.starts_with("gen:") {
-                    let mut options = self.options.clone();
-                    options.seed = seed;
-                    source = Source::open(world, &options)?;
-                }
-                for schedule in &self.schedules {
-                    for &robots in &self.robots {
-                        for (policy, number) in self.policies.iter().zip(&mut numbers) {
-                            let job = Job {
-                                world,
-                                source: source.clone(),
-                                seed,
-                                schedule,
-                                robots,
-                                policy,
-                            };
-                            if jobs.send((number, job)).is_err() {
-                                return Ok(());
-                            }
-                        }
-                    }
-                }
-            }
+    /// `world` under `seed`, given what it is under the `first` seed.
+    fn source(&self, world: &str, first: &Source, seed: u64) -> Result<Source, RunError> {
+        if seed == self.options.seed || !world.starts_with("gen:") {
+            return Ok(first.clone());
         }
-        Ok(())
+        let mut options = self.options.clone();
+        options.seed = seed;
+        Source::open(world, &options)
+    }
+
+    /// The runs in one world with one seed.
+    fn jobs<'a>(
+        &'a self,
+        world: &'a str,
+        source: &Source,
+        seed: u64,
+    ) -> impl Iterator<Item = Job<'a>> {
+        self.schedules.iter().flat_map(move |schedule| {
+            self.robots.iter().flat_map(move |&robots| {
+                let job = move |policy| Job {
+                    world,
+                    source: source.clone(),
+                    seed,
+                    schedule,
+                    robots,
+                    policy,
+                };
+                self.policies.iter().map(job)
+            })
+        })
     }
 }
 

@@ -6,6 +6,7 @@ use treescout::protocol::RobotId;
 
 use super::Verdict;
 use crate::output::{self, counted};
+use crate::table::titled;
 use crate::team::team_size;
 use crate::world::WorldArgs;
 
@@ -75,6 +76,5 @@ fn describe(report: &ContractReport) -> String {
         None => "passed as far as it went; raise --max-moves to try every exit",
     };
     rows.push(("Status", status.to_owned()));
-    let lines: Vec<_> = rows.iter().map(|(title, text)| format!("{title:<12}{text}")).collect();
-    lines.join("\n")
+    titled(&rows, 12)
 }

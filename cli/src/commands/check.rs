@@ -12,6 +12,7 @@ use super::Verdict;
 use crate::output::{self, Count, OutputFile, counted};
 use crate::progress::Progress;
 use crate::report::WorldFile;
+use crate::table::titled;
 use crate::team::TeamArgs;
 use crate::world::{self, ReadingArgs};
 
@@ -236,7 +237,7 @@ impl<'a> Report<'a> {
             rows.push(("Failure", format!("{kind}, with {robots} on {nodes}: {message}")));
         }
         rows.extend(self.replay.clone().map(|command| ("Replay", command)));
-        rows.iter().map(|(title, text)| format!("{title:<12}{text}")).collect::<Vec<_>>().join("\n")
+        titled(&rows, 12)
     }
 }
 

@@ -11,6 +11,7 @@ use super::Verdict;
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
 use crate::report::WorldFile;
+use crate::table::titled;
 use crate::team::{policy_help, team_size};
 use crate::world::{self, ReadingArgs};
 
@@ -184,6 +185,6 @@ impl Report<'_> {
         rows.extend(self.failure.as_ref().map(|case| ("Failure", case.describe())));
         rows.extend(self.smallest.as_ref().map(|case| ("Smallest", case.describe())));
         rows.extend(self.replay.clone().map(|command| ("Replay", command)));
-        rows.iter().map(|(title, text)| format!("{title:<12}{text}")).collect::<Vec<_>>().join("\n")
+        titled(&rows, 12)
     }
 }

@@ -4,6 +4,7 @@ use treescout::Summary;
 use treescout::coordinator::Ending;
 
 use crate::output::{Count, counted, one_line};
+use crate::table::titled;
 
 /// How many blocked exits or left-out robots are listed. `--json` lists them all.
 const LISTED: usize = 10;
@@ -21,8 +22,7 @@ pub(super) fn describe(summary: &Summary) -> String {
     });
     rows.extend(list("Left out", left_out));
     rows.push(("Status", status(summary)));
-    let lines: Vec<_> = rows.iter().map(|(title, text)| format!("{title:<11}{text}")).collect();
-    lines.join("\n")
+    titled(&rows, 11)
 }
 
 fn world(summary: &Summary) -> String {

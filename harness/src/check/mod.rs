@@ -9,7 +9,6 @@ mod reduce;
 mod sampled;
 mod state;
 mod trees;
-mod workers;
 
 use std::sync::Arc;
 
@@ -17,7 +16,7 @@ use treescout_coordinator::{Mission, PolicySpec, Setup};
 use treescout_protocol::RobotId;
 use treescout_sim_env::World;
 
-use crate::RunError;
+use crate::{RunError, workers};
 pub use findings::{Case, Failure, Findings, Violation};
 use play::Witness;
 
@@ -141,7 +140,7 @@ impl Check {
             return Err(RunError::Setting("there is no world to check".to_owned()));
         }
         let settings = &self.settings;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let cores = workers::cores();
         let (outer, inner) = if self.world_count() == 1 { (1, cores) } else { (cores, 1) };
         let worlds = trees::up_to(self.up_to).map(Arc::new).chain(self.worlds);
 

@@ -12,8 +12,8 @@ use treescout_sim_env::World;
 
 use super::play::{Play, Witness};
 use super::state::State;
-use super::{Search, Settings, Worst, workers};
-use crate::{RunError, ScheduleSpec};
+use super::{Search, Settings, Worst};
+use crate::{RunError, ScheduleSpec, workers};
 
 /// The runs that start from the same worst run. It is fixed so that cores make no difference.
 const BATCH: u64 = 8;

@@ -2,7 +2,11 @@
 
 use treescout::harness::{Mean, Sweep, SweepRow};
 
-use crate::output::Count;
+use crate::output::{Count, one_line};
+use crate::table::Table;
+
+/// Worlds are named by paths, which are often long.
+const WIDEST: usize = 1000;
 
 /// One table for each schedule. `rows` are in the order that [`Sweep::run`] gives.
 pub(super) fn render(sweep: &Sweep, rows: &[SweepRow]) -> String {
@@ -16,8 +20,8 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
     let per_seed = sweep.schedules.len() * per_schedule;
 
     let titles = ["world", "k", "bound"].map(str::to_owned);
-    let mut lines =
-        vec![titles.into_iter().chain(sweep.policies.iter().map(|p| p.to_string())).collect()];
+    let header = titles.into_iter().chain(sweep.policies.iter().map(|p| p.to_string()));
+    let mut table = Table::new(header).left_aligned([0]).widest(WIDEST);
     let mut log_sums = vec![Some(0.0); policies];
     for (world, rows) in sweep.worlds.iter().zip(rows.chunks(per_seed * sweep.seeds as usize)) {
         for (team, robots) in sweep.robots.iter().enumerate() {
@@ -25,7 +29,7 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
             let runs = |at: usize| rows[at..].iter().step_by(per_seed).map(|row| &row.summary);
             let cells: Vec<_> = (first..first + policies).map(|at| Mean::of(runs(at))).collect();
             let bound = cells.iter().map(|cell| cell.bound).fold(0.0, f64::max);
-            let mut line = vec![crate::output::one_line(world), robots.to_string(), whole(bound)];
+            let mut line = vec![one_line(world), robots.to_string(), whole(bound)];
             for (cell, log_sum) in cells.iter().zip(&mut log_sums) {
                 *log_sum = log_sum.zip(cell.ratio()).map(|(sum, ratio)| sum + ratio.ln());
                 line.push(cell.ratio().map_or_else(
@@ -33,15 +37,15 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
                     |ratio| format!("{} ({ratio:.2})", whole(cell.cost)),
                 ));
             }
-            lines.push(line);
+            table.push(line);
         }
     }
-    let count = (lines.len() - 1) as f64;
+    let count = (sweep.worlds.len() * sweep.robots.len()) as f64;
     let mean = |sum: &Option<f64>| {
         sum.map_or("-".to_owned(), |sum| format!("({:.2})", (sum / count).exp()))
     };
     let footer = ["geometric mean", "", ""].map(str::to_owned);
-    lines.push(footer.into_iter().chain(log_sums.iter().map(mean)).collect());
+    table.push(footer.into_iter().chain(log_sums.iter().map(mean)));
 
     let measure = match rows[schedule * per_schedule].summary.rounds {
         Some(_) => "Rounds (times the lower bound)",
@@ -49,21 +53,9 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
     };
     let seeds =
         if sweep.seeds > 1 { format!(", mean of {} seeds", sweep.seeds) } else { String::new() };
-    format!("{measure} under {}{seeds}\n\n{}", sweep.schedules[schedule], align(&lines))
+    format!("{measure} under {}{seeds}\n\n{table}", sweep.schedules[schedule])
 }
 
 fn whole(number: f64) -> String {
     Count(number.round() as u64).to_string()
-}
-
-/// Sets the first column flush left and the others flush right.
-fn align(lines: &[Vec<String>]) -> String {
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
-    let widths: Vec<_> = (0..lines[0].len()).filter_map(width).collect();
-    let set = |line: &Vec<String>| {
-        let rest =
-            line.iter().zip(&widths).skip(1).map(|(text, &width)| format!("  {text:>width$}"));
-        format!("{:<1$}", line[0], widths[0]) + &rest.collect::<String>()
-    };
-    lines.iter().map(set).collect::<Vec<_>>().join("\n")
 }

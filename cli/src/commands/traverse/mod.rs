@@ -4,6 +4,7 @@ mod record;
 
 use anyhow::{Context, bail};
 use treescout::coordinator::Setup;
+use treescout::harness::Parameters;
 use treescout::layered::{Family, LayeredError, LayeredTree, Searcher, Traversal};
 use treescout::sim_env::read_text;
 
@@ -67,25 +68,16 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
 }
 
 fn generate(spec: &str) -> anyhow::Result<LayeredTree> {
-    let mut parts = spec.split(',').map(str::trim);
-    let name = parts.next().unwrap_or_default();
+    let mut given = Parameters::parse(spec);
+    let name = given.name.as_str();
     let Some(family) = Family::ALL.iter().find(|family| family.name() == name) else {
         let names: Vec<_> = Family::ALL.iter().map(|family| family.name()).collect();
         bail!("unknown family {name:?}; the families are {}", names.join(", "));
     };
-    let (mut width, mut layers, mut seed) = (16, 1000, 0);
-    for part in parts {
-        let (key, value) = part.split_once('=').unwrap_or((part, ""));
-        let (setting, least) = match key.trim() {
-            "width" | "w" => (&mut width, 1),
-            "layers" => (&mut layers, 1),
-            "seed" => (&mut seed, 0),
-            _ => bail!("unknown parameter {part:?}; a family takes width=N, layers=N and seed=N"),
-        };
-        *setting = value.trim().parse().ok().filter(|&n: &u32| n >= least).with_context(|| {
-            format!("{key} must be a whole number from {least} to {}, not {value:?}", u32::MAX)
-        })?;
-    }
+    let width = given.take("width", 1..=u32::MAX)?.or(given.take("w", 1..=u32::MAX)?).unwrap_or(16);
+    let layers = given.take("layers", 1..=u32::MAX)?.unwrap_or(1000);
+    let seed = given.take("seed", 0..=u32::MAX)?.unwrap_or(0);
+    given.finish()?;
     Ok(family.generate(width, layers, seed.into())?)
 }
 

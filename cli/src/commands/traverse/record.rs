@@ -53,7 +53,7 @@ impl Record {
     }
 }
 
-fn step_table(steps: &[Step]) -> Table<5> {
+fn step_table(steps: &[Step]) -> Table {
     let header = ["layer", "searcher", "cost", "fractional", "node:robots"];
     let mut table = Table::new(header).left_aligned([1, 4]);
     for (layer, step) in (1u64..).zip(steps) {
