@@ -1,6 +1,7 @@
 //! The `treescout` command: arguments in, reports out.
 
 mod commands;
+mod files;
 mod interrupt;
 mod network;
 mod output;
@@ -8,6 +9,7 @@ mod pause;
 mod player;
 mod progress;
 mod report;
+mod seconds;
 mod table;
 mod team;
 mod world;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use treescout::coordinator::Ending;
 use treescout::{Exploration, Outcome};
 
-use crate::world::seconds;
+use crate::seconds::seconds;
 use crate::{interrupt, output};
 
 #[derive(clap::Args)]

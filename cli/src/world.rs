@@ -7,6 +7,7 @@ use treescout::sim_env::Format;
 use treescout::{Source, WorldOptions};
 
 use crate::output;
+use crate::seconds::seconds;
 
 #[derive(clap::Args)]
 pub(crate) struct WorldArgs {
@@ -84,10 +85,4 @@ pub(crate) fn open(spec: &str, options: &WorldOptions) -> anyhow::Result<Source>
         output::tell(format_args!("warning: {warning}"));
     }
     Ok(source)
-}
-
-/// Reads a length of time.
-pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.trim().parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("give a number of seconds above 0")
 }

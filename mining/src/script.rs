@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{ContinuousGame, DiscreteGame, GameError, LeafId, Length, MAX_DEPTH};
+use crate::{LeafId, MAX_DEPTH};
 
 /// How the comment that gives a script's version begins.
 const SIGNATURE: &str = "treescout-game";
@@ -30,52 +30,6 @@ impl fmt::Display for Action {
             Self::Elongate(leaf, length) => write!(f, "elongate {leaf} {length}"),
             Self::Fork(leaf, children) => write!(f, "fork {leaf} {children}"),
             Self::Delete(leaf) => write!(f, "delete {leaf}"),
-        }
-    }
-}
-
-/// Either game, for playing [`Action`]s.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Game {
-    /// The continuous game.
-    Continuous(Box<ContinuousGame>),
-    /// The discrete game.
-    Discrete(Box<DiscreteGame>),
-}
-
-impl From<ContinuousGame> for Game {
-    fn from(game: ContinuousGame) -> Self {
-        Self::Continuous(Box::new(game))
-    }
-}
-
-impl From<DiscreteGame> for Game {
-    fn from(game: DiscreteGame) -> Self {
-        Self::Discrete(Box::new(game))
-    }
-}
-
-impl Game {
-    /// The continuous game itself, or the one under the discrete game.
-    pub fn continuous(&self) -> &ContinuousGame {
-        match self {
-            Self::Continuous(game) => game,
-            Self::Discrete(game) => game.continuous(),
-        }
-    }
-
-    /// Makes the adversary's move, and lets the player answer.
-    pub fn play(&mut self, action: Action) -> Result<(), GameError> {
-        match (self, action) {
-            (Self::Discrete(game), Action::Mine(leaf, count)) => game.mine(leaf, count).map(drop),
-            (Self::Discrete(game), Action::Delete(leaf)) => game.mine(leaf, 0).map(drop),
-            (Self::Continuous(game), Action::Delete(leaf)) => game.delete(leaf),
-            (Self::Continuous(game), Action::Fork(leaf, count)) => game.fork(leaf, count).map(drop),
-            (Self::Continuous(game), Action::Elongate(leaf, length)) => {
-                game.elongate(leaf, Length::from_f64(length)).map(drop)
-            }
-            _ => Err(GameError::OtherGame),
         }
     }
 }

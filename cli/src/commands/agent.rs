@@ -11,7 +11,8 @@ use super::Verdict;
 use crate::interrupt::Signals;
 use crate::network::NetworkArgs;
 use crate::output;
-use crate::world::{WorldArgs, seconds};
+use crate::seconds::seconds;
+use crate::world::WorldArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

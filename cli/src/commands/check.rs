@@ -9,9 +9,9 @@ use treescout::harness::check::{Check, Findings, MAX_UP_TO};
 use treescout::protocol::RobotId;
 
 use super::Verdict;
-use crate::output::{self, Count, OutputFile, counted};
+use crate::files::{OutputFile, WorldFile, require_distinct};
+use crate::output::{self, Count, counted};
 use crate::progress::Progress;
-use crate::report::WorldFile;
 use crate::table::titled;
 use crate::team::TeamArgs;
 use crate::world::{self, ReadingArgs};
@@ -173,7 +173,7 @@ impl Files {
     fn prepare(name: &Path, args: &Args) -> anyhow::Result<Self> {
         let paths = Self::paths(name);
         let input = args.world.as_deref().map(Path::new);
-        output::require_distinct(paths.iter().map(PathBuf::as_path).chain(input))?;
+        require_distinct(paths.iter().map(PathBuf::as_path).chain(input))?;
         let (world, script) = (WorldFile::prepare(&paths[0])?, OutputFile::prepare(&paths[1])?);
         Ok(Self { paths, world, script })
     }

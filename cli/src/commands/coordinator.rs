@@ -14,8 +14,8 @@ use crate::output::{self, counted};
 use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
+use crate::seconds::seconds;
 use crate::team::TeamArgs;
-use crate::world::seconds;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:

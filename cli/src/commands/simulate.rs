@@ -8,9 +8,9 @@ use treescout::PolicySpec;
 use treescout::harness::simulation::{Case, Findings, Plant, Simulation, Tally};
 
 use super::Verdict;
+use crate::files::{WorldFile, require_distinct};
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
-use crate::report::WorldFile;
 use crate::table::titled;
 use crate::team::{policy_help, team_size};
 use crate::world::{self, ReadingArgs};
@@ -75,7 +75,7 @@ struct CaseReport {
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let input = args.world.as_deref().map(Path::new);
-    output::require_distinct(args.save.as_deref().into_iter().chain(input))?;
+    require_distinct(args.save.as_deref().into_iter().chain(input))?;
     let file = args.save.as_deref().map(WorldFile::prepare).transpose()?;
     let end = args.seed.checked_add(args.seeds).context("the last seed is past 64 bits")?;
     let mut simulation = Simulation::new().policy(args.policy.clone()).seeds(args.seed..end);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use treescout::viewer::Recorder;
 
 use super::Verdict;
+use crate::files::require_distinct;
 use crate::output;
 use crate::report::PageFile;
 
@@ -23,7 +24,7 @@ pub(crate) struct Args {
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let recorder = Recorder::from_trace(&args.trace)?;
     let path = args.html.clone().unwrap_or_else(|| args.trace.with_extension("html"));
-    output::require_distinct([&*args.trace, &*path])?;
+    require_distinct([&*args.trace, &*path])?;
     PageFile::prepare(&path)?.write(&recorder)?;
     if args.html.is_none() {
         output::print(path.display())?;

@@ -5,9 +5,7 @@ mod plain;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::bail;
 use treescout::coordinator::Ending;
-use treescout::sim_env::Format;
 use treescout::viewer::Caption;
 use treescout::{Exploration, Outcome};
 
@@ -15,7 +13,8 @@ pub(crate) use page::PageFile;
 use page::{Page, PageArgs};
 
 use crate::commands::Verdict;
-use crate::output::{self, OutputFile};
+use crate::files::{WorldFile, require_distinct};
+use crate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct ReportArgs {
@@ -47,7 +46,7 @@ impl ReportArgs {
     ) -> anyhow::Result<Report> {
         let outputs =
             [&self.trace, &self.map_out, &self.page.html].into_iter().filter_map(Option::as_deref);
-        output::require_distinct(outputs.chain(others))?;
+        require_distinct(outputs.chain(others))?;
         let map = self.map_out.as_deref().map(WorldFile::prepare).transpose()?;
         Ok(Report { map, page: None, json: self.json })
     }
@@ -97,28 +96,5 @@ impl Report {
             page.linger()?;
         }
         Ok(Verdict::passed_if(summary.is_complete()))
-    }
-}
-
-/// A file for a world, in the format that its name suggests.
-pub(crate) struct WorldFile {
-    file: OutputFile,
-    format: Format,
-}
-
-impl WorldFile {
-    pub(crate) fn prepare(path: &Path) -> anyhow::Result<Self> {
-        let format = Format::from_extension(path).unwrap_or(Format::EdgeList);
-        if !format.is_writable() {
-            bail!(
-                "cannot write {} as {format}: name a .csv, .graphml or .dot file",
-                path.display()
-            );
-        }
-        Ok(Self { file: OutputFile::prepare(path)?, format })
-    }
-
-    pub(crate) fn write(&self, world: &treescout::World) -> anyhow::Result<()> {
-        self.file.write(|out| world.write(self.format, out))
     }
 }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use treescout::viewer::{Caption, Recorder, Watch};
 
+use crate::files::OutputFile;
 use crate::interrupt::Signals;
-use crate::output::{self, OutputFile};
+use crate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct PageArgs {

@@ -9,7 +9,8 @@ use treescout::harness::Sweep;
 use treescout::{PolicySpec, ScheduleSpec};
 
 use super::Verdict;
-use crate::output::{self, OutputFile};
+use crate::files::{OutputFile, require_distinct};
+use crate::output;
 use crate::progress::Progress;
 use crate::team::team_size;
 use crate::world::ReadingArgs;
@@ -53,7 +54,7 @@ pub(crate) struct Args {
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let sweep = args.sweep()?;
     let outputs = [&args.csv, &args.html].into_iter().filter_map(Option::as_deref);
-    output::require_distinct(sweep.worlds.iter().map(Path::new).chain(outputs))?;
+    require_distinct(sweep.worlds.iter().map(Path::new).chain(outputs))?;
     let csv = args.csv.as_deref().map(OutputFile::prepare).transpose()?;
     let html = args.html.as_deref().map(OutputFile::prepare).transpose()?;
 

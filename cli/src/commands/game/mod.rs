@@ -12,7 +12,8 @@ use treescout::mining::{ContinuousGame, DiscreteGame, Game, Script};
 use treescout::sim_env::read_text;
 
 use super::Verdict;
-use crate::output::{self, Count, OutputFile, counted};
+use crate::files::{OutputFile, require_distinct};
+use crate::output::{self, Count, counted};
 use crate::player::PlayerName;
 use crate::progress::Progress;
 use crate::team::team_size;
@@ -70,7 +71,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         Adversary::Script(path) => Some(path.as_path()),
         Adversary::BuiltIn(_) => None,
     };
-    output::require_distinct(file.into_iter().chain(args.save.as_deref()))?;
+    require_distinct(file.into_iter().chain(args.save.as_deref()))?;
     let save = args.save.as_deref().map(OutputFile::prepare).transpose()?;
     let record = play(args, file.map(read_script).transpose()?.as_ref())?;
     if let Some(save) = save {
