@@ -172,3 +172,9 @@ fn rounds_agree_with_an_independent_implementation() {
         }
     }
 }
+
+#[test]
+fn a_file_name_cannot_steer_the_terminal() {
+    let said = refusal(&["run", &Scratch::new().path("\u{1b}[2Jmissing.csv")]);
+    assert!(said.contains(r"\u{1b}[2Jmissing.csv") && !said.contains('\u{1b}'), "{said:?}");
+}

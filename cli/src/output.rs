@@ -19,9 +19,12 @@ pub(crate) fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
 }
 
 /// Tells the user something that is not a result, on standard error.
+///
+/// Control characters are escaped, since a message may hold a file's name or a peer's words.
 pub(crate) fn tell(text: impl Display) {
+    let lines: Vec<_> = text.to_string().split('\n').map(one_line).collect();
     // There is nowhere left to report a failure.
-    let _ = writeln!(io::stderr().lock(), "{text}");
+    let _ = writeln!(io::stderr().lock(), "{}", lines.join("\n"));
 }
 
 /// A whole number shown with commas between thousands.
