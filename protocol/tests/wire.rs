@@ -68,10 +68,10 @@ fn version_1_from_agents() {
 
 #[test]
 fn version_1_to_agents() {
-    let order = |command| ToAgent::Order(Order::new(RobotId(2), 5, command));
+    let order = |command| ToAgent::Order(Order::new(RobotId(2), Life(7), 5, command));
     let step = Command::Move { exit: ExitId(3), survey: true, target: NodeId(9) };
-    golden(order(step), b"\x00\x02\x05\x00\x03\x01\x09");
-    golden(order(Command::Finish), b"\x00\x02\x05\x01");
+    golden(order(step), b"\x00\x02\x07\x05\x00\x03\x01\x09");
+    golden(order(Command::Finish), b"\x00\x02\x07\x05\x01");
     golden(ToAgent::Heartbeat, b"\x01");
     golden(ToAgent::Welcome { beat_ms: 500 }, b"\x02\xfb\xf4\x01");
     golden(ToAgent::Resend(5), b"\x03\x05");
