@@ -29,6 +29,8 @@ pub(super) struct Process {
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     patience: Duration,
+    /// Whether a request is unanswered, as when the call that made it was cancelled.
+    is_busy: bool,
 }
 
 impl Process {
@@ -37,12 +39,12 @@ impl Process {
         let mut child = group.spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
         let (input, output) =
             child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { group, child, input, output: BufReader::new(output), patience })
+        Ok(Self { group, child, input, output: BufReader::new(output), patience, is_busy: false })
     }
 
     /// Sends a request, and returns the next line that is not blank, trimmed.
     pub(super) async fn ask(&mut self, request: &str) -> Result<Vec<u8>, String> {
-        let Self { child, input, output, patience, .. } = self;
+        let Self { child, input, output, patience, is_busy, .. } = self;
         let unasked = trim(output.buffer());
         if !unasked.is_empty() {
             return Err(format!("the adapter answered one request twice{}", printed(unasked)));
@@ -56,7 +58,10 @@ impl Process {
                 () = crash(child) => Ok(()),
             }
         };
-        let problem = match timeout(*patience, exchange).await {
+        *is_busy = true;
+        let answered = timeout(*patience, exchange).await;
+        *is_busy = false;
+        let problem = match answered {
             Err(_) => format!(
                 "gave no answer to {} within {} s (is its output flushed after each line?)",
                 quote(request),
@@ -75,9 +80,13 @@ impl Process {
         Err(format!("the adapter {problem}{}", printed(trim(&line))))
     }
 
-    /// Sends a last request, lets the adapter exit, and ends whatever is left of it.
+    /// Sends a last request, lets the adapter exit, and ends whatever is left of it. One that is
+    /// in the middle of a move is not reading, and its robot is driving, so it is stopped at once.
     pub(super) async fn part(self, farewell: &str) {
-        let Self { group, mut child, mut input, mut output, patience } = self;
+        if self.is_busy {
+            return self.stop().await;
+        }
+        let Self { group, mut child, mut input, mut output, patience, .. } = self;
         let parting = async {
             send(&mut input, farewell).await;
             drop(input);

@@ -55,6 +55,19 @@ async fn the_requests_are_as_documented() {
 }
 
 #[tokio::test]
+async fn an_adapter_caught_in_a_move_is_stopped_and_not_bid_farewell() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("requests");
+    let script =
+        format!("{} read _; read line && echo $line > '{}'", answering(&[DOCK]), log.display());
+    let mut robot = start(&shell(&script));
+    robot.look().await.unwrap();
+    tokio::time::timeout(Duration::from_millis(20), robot.take(ExitId(0))).await.unwrap_err();
+    robot.close().await;
+    assert!(!log.exists());
+}
+
+#[tokio::test]
 async fn a_bad_reply_is_quoted() {
     let wider_dock = r#"{"place":"dock","back":"out","exits":[{"id":"new"},{"id":"out"}]}"#;
     for (replies, clause, words) in [

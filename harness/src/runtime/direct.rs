@@ -5,7 +5,7 @@ use treescout_coordinator::{Dispatcher, Ending};
 use treescout_protocol::{Life, RobotId};
 use treescout_sim_env::Walker;
 
-use super::{Team, block_on, ending, wake};
+use super::{Team, block_on, ending, lose, wake};
 use crate::RunError;
 
 /// How many simulated moves pass between two looks at the progress display, journal and limits.
@@ -98,7 +98,7 @@ async fn operate(
         let agent = wake(robot, bookmark, &mut **environment).await;
         match &agent {
             Ok(agent) => dispatcher.handle_report(agent.report()),
-            Err(error) => dispatcher.handle_loss(robot, &error.to_string()),
+            Err(error) => lose(dispatcher, robot, &error.to_string()),
         }
         agents.push(agent.ok());
     }
@@ -115,7 +115,7 @@ async fn operate(
         match agent.obey(&order, &mut *environments[order.robot.index()]).await {
             Ok(Some(report)) => dispatcher.handle_report(report),
             Ok(None) => {}
-            Err(error) => dispatcher.handle_loss(order.robot, &error.to_string()),
+            Err(error) => lose(dispatcher, order.robot, &error.to_string()),
         }
     }
     None

@@ -9,6 +9,7 @@ mod tasks;
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 pub(crate) use keeper::{Keeper, identity};
 pub use network::Fleet;
@@ -19,6 +20,9 @@ use treescout_protocol::{Life, RobotId};
 use treescout_sim_env::Walker;
 
 use crate::{RunError, Source};
+
+/// How long robots get to close their environments once the mission is over.
+const CLOSING_TIME: Duration = Duration::from_secs(5);
 
 /// How the agents are run. With one world, seed and schedule, every runtime yields the same moves.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -136,6 +140,14 @@ async fn wake(
         Some(bookmark) => bookmark.resume(environment).await,
         None => Ok(Agent::new(robot, Life(0), environment.look().await?)),
     }
+}
+
+/// Counts `robot` as lost, and says so if it was taking part.
+fn lose(dispatcher: &mut Dispatcher, robot: RobotId, reason: &str) {
+    if dispatcher.is_connected(robot) && !dispatcher.mission().is_finished(robot) {
+        tracing::warn!("robot {robot} is lost: {reason}");
+    }
+    dispatcher.handle_loss(robot, reason);
 }
 
 /// Someone who wants to be shown the mission now and then.

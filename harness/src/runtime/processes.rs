@@ -16,14 +16,11 @@ use treescout_protocol::{RobotId, Token};
 use treescout_sim_env::WorldOptions;
 
 use super::keeper::identity;
-use super::{Team, block_on, network};
+use super::{CLOSING_TIME, Team, block_on, network};
 use crate::{RunError, Source};
 
 /// The largest team.
 const MAX_PROCESSES: usize = 4096;
-
-/// How long a child has to close its environment once its standard input has closed.
-const CLOSING_TIME: Duration = Duration::from_secs(5);
 
 /// The exit status of a child that could not open its world or start its adapter.
 const CANNOT_START: i32 = 2;
@@ -151,6 +148,8 @@ impl Drop for Children {
 
 /// The whole life of a child of [`Runtime::Processes`](super::Runtime::Processes), for the binary
 /// to call on `agent --briefed`. It may end the process. Returns whether the robot's work is done.
+///
+/// It is not part of the stable API.
 #[doc(hidden)]
 pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<bool, RunError> {
     let mut line = String::new();

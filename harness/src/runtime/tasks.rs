@@ -1,7 +1,5 @@
 //! The runtime with a tokio task for each robot.
 
-use std::time::Duration;
-
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use tracing::Instrument;
@@ -10,11 +8,8 @@ use treescout_coordinator::{Dispatcher, Ending};
 use treescout_protocol::{Order, Report, RobotId};
 
 use super::keeper::TICK;
-use super::{Team, block_on, ending, wake};
+use super::{CLOSING_TIME, Team, block_on, ending, lose, wake};
 use crate::RunError;
-
-/// How long the robots get to close their environments once the mission is over.
-const CLOSING_TIME: Duration = Duration::from_secs(5);
 
 /// What a robot's task sends to the coordinator's. A robot has one report or one order under way
 /// at a time, so the unbounded channels hold at most one message for each robot.
@@ -48,13 +43,14 @@ async fn coordinate(
 ) -> Result<Ending, RunError> {
     let (news, mut inbox) = unbounded_channel();
     let mut tasks = JoinSet::new();
-    let mut robots = Vec::new();
+    let (mut robots, mut handles) = (Vec::new(), Vec::new());
     for ((robot, bookmark), environment) in
         (0..).map(RobotId).zip(bookmarks).zip(team.enlist(dispatcher)?)
     {
         let (sender, orders) = unbounded_channel();
         let span = tracing::info_span!("robot", id = robot.0);
-        tasks.spawn(serve(robot, bookmark, environment, orders, news.clone()).instrument(span));
+        let task = serve(robot, bookmark, environment, orders, news.clone());
+        handles.push(tasks.spawn(task.instrument(span)));
         robots.push(Some(sender));
     }
     // It ends with the tokio runtime.
@@ -73,7 +69,7 @@ async fn coordinate(
         for news in batch.drain(..) {
             match news {
                 News::Report(report) => dispatcher.handle_report(&report),
-                News::Failure(robot, reason) => dispatcher.handle_loss(robot, &reason),
+                News::Failure(robot, reason) => lose(dispatcher, robot, &reason),
                 News::Tick => is_due = true,
             }
         }
@@ -94,6 +90,12 @@ async fn coordinate(
         }
     };
 
+    // A robot that is still on its way is stopped at once, by dropping its environment.
+    for (robot, task) in (0..).map(RobotId).zip(handles) {
+        if dispatcher.is_connected(robot) && dispatcher.mission().exit_under_way(robot).is_some() {
+            task.abort();
+        }
+    }
     drop(robots);
     let closed = async { while tasks.join_next().await.is_some() {} };
     if tokio::time::timeout(CLOSING_TIME, closed).await.is_err() {
