@@ -87,7 +87,9 @@ impl World {
         let lost = graph.nodes() - search.order.len();
         if lost > 0 {
             let (lost, from) = (counted(lost, "node"), crate::error::quoted(&labels.name(start)));
-            warnings.push(format!("left out {lost} that cannot be reached from {from}"));
+            let is_most = 2 * search.order.len() < graph.nodes();
+            let advice = if is_most { "; --root chooses another start" } else { "" };
+            warnings.push(format!("left out {lost} that cannot be reached from {from}{advice}"));
             let mut kept = 0;
             let renumbered: Vec<u32> = (0..graph.nodes())
                 .map(|place| {

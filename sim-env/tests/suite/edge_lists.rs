@@ -39,6 +39,25 @@ fn layouts_do_not_change_the_world() {
 }
 
 #[test]
+fn names_around_arrows_may_hold_spaces() {
+    for (text, expected) in [
+        ("dock -> bay 1\ndock -> bay 2\n", "dock: bay 1-dock bay 2-dock"),
+        ("bay 1 -- hall\n\"hall\" -- bay 2\n", "bay 1: bay 1-hall bay 2-hall"),
+        ("a->b\nb→c\n", "a: a-b b-c"),
+        ("a -> b 0.5\nb -> c 2\n", "a: a-b b-c"),
+        ("a,b,a->b\nb,c,b->c\n", "a: a-b b-c"),
+    ] {
+        assert_eq!(outline(&parse(text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_first_row_that_may_count_the_others_gets_a_warning() {
+    assert_warns(&parse("4 3\n1 2\n2 3\n2 4\n"), "counts nodes and edges");
+    assert!(parse("4 1\n1 2\n2 3\n2 5\n").warnings().is_empty());
+}
+
+#[test]
 fn rows_that_only_look_like_a_header_are_edges() {
     for (text, expected) in [
         ("a,b\nb,c\n", "a: a-b b-c"),

@@ -114,7 +114,25 @@ impl<'a> Sample<'a> {
             (header.map(|(_, first, _)| Reverse(first.max(1))), score)
         };
         let samples = SEPARATORS.into_iter().rev().map(|separator| Self::new(text, separator));
-        samples.max_by_key(merit).expect("there are separators")
+        let best = samples.max_by_key(merit).expect("there are separators");
+        let arrows = Self::new(text, Separator::Arrow);
+        let splits = |sample: &Self| sample.rows.iter().filter(|row| row.filled() > 1).count();
+        let is_unclaimed = best.separator == Separator::Spaces || splits(&best) < splits(&arrows);
+        if is_unclaimed && 2 * splits(&arrows) > lines && !arrows.has_weights() {
+            arrows
+        } else {
+            best
+        }
+    }
+
+    /// Whether rows split at their arrows end in a weight, as `a -> b 0.5` does, and not in a name
+    /// with a space, as `dock -> bay 1` does: then some word before an arrow also comes after one.
+    fn has_weights(&self) -> bool {
+        let edges = || self.rows.iter().filter(|row| row.filled() > 1);
+        let is_source = |word: &str| edges().any(|row| row.get(0) == word);
+        let heads = || edges().filter_map(|row| row.get(1).split_once(' ')).map(|words| words.0);
+        edges().all(|row| !row.get(0).contains(' '))
+            && heads().any(|head| is_source(head) || number(head).is_some())
     }
 
     fn text_from(&self, row: usize) -> &'a str {

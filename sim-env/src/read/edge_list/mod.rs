@@ -93,5 +93,20 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     {
         world.warnings.push("if the first row is a header, give its names to --columns".into());
     }
+    if !layout.has_header && is_count_line(layout.data, rows - 1, world.nodes()) {
+        let advice =
+            "the first row was read as an edge; if it counts nodes and edges, put # before it";
+        world.warnings.push(advice.into());
+    }
     Ok(world)
+}
+
+/// Whether `data` starts as contest problems do, with its numbers of nodes and edges. Read as an
+/// edge, that row may have added two nodes of its own.
+fn is_count_line(data: &str, edges: usize, nodes: usize) -> bool {
+    let words = data.lines().next().unwrap_or_default().split_whitespace();
+    match words.map(str::parse).collect::<Result<Vec<usize>, _>>().as_deref() {
+        Ok(&[n, m]) => m == edges && m > 2 && (nodes == 2 || nodes.abs_diff(n) <= 2),
+        _ => false,
+    }
 }

@@ -13,13 +13,19 @@ pub(super) enum Separator {
     Char(char),
     /// Any run of white space, or an arrow between spaces.
     Spaces,
+    /// An arrow alone, so that names may hold spaces.
+    Arrow,
 }
 
+const ARROWS: [&str; 5] = ["<->", "-->", "->", "→", " -- "];
+
 impl Separator {
-    fn matches(self, c: char) -> bool {
+    /// What follows the separator, if `text` starts with one.
+    fn strip(self, text: &str) -> Option<&str> {
         match self {
-            Self::Char(separator) => c == separator,
-            Self::Spaces => c.is_whitespace(),
+            Self::Char(separator) => text.strip_prefix(separator),
+            Self::Spaces => text.strip_prefix(|c: char| c.is_whitespace() && c != '\n'),
+            Self::Arrow => ARROWS.iter().find_map(|arrow| text.strip_prefix(arrow)),
         }
     }
 }
@@ -77,9 +83,14 @@ impl<'a> Rows<'a> {
 
     fn skip_padding(&mut self) {
         let separator = self.separator;
-        self.rest = self.rest.trim_start_matches(|c: char| {
+        let rest = self.rest.trim_start_matches(|c: char| {
             c.is_whitespace() && c != '\n' && separator != Separator::Char(c)
         });
+        // The space before `--` is part of that arrow.
+        let keeps_space = separator == Separator::Arrow && rest.starts_with("-- ");
+        let padding = &self.rest[..self.rest.len() - rest.len()];
+        self.rest =
+            &self.rest[padding.len() - usize::from(keeps_space && padding.ends_with(' '))..];
     }
 
     fn row(&mut self) -> Result<Row<'a>, Flaw> {
@@ -95,7 +106,7 @@ impl<'a> Rows<'a> {
             if !is_filler {
                 row.fields.push(field);
             }
-            match self.rest.strip_prefix(|c| c != '\n' && self.separator.matches(c)) {
+            match self.separator.strip(self.rest) {
                 Some(rest) => self.rest = rest,
                 None => break,
             }
@@ -107,7 +118,8 @@ impl<'a> Rows<'a> {
     /// Reads up to a separator, the end of the line, or a `#` between spaces that starts a remark.
     fn bare_field(&mut self) -> &'a str {
         let ends = |&(at, c): &(usize, char)| {
-            c == '\n' || self.separator.matches(c) || self.rest[at..].starts_with(" # ")
+            let rest = &self.rest[at..];
+            c == '\n' || self.separator.strip(rest).is_some() || rest.starts_with(" # ")
         };
         let end = self.rest.char_indices().find(ends).map_or(self.rest.len(), |(at, _)| at);
         let field;
@@ -132,7 +144,9 @@ impl<'a> Rows<'a> {
         if self.separator != Separator::Spaces {
             self.skip_padding();
         }
-        if self.rest.starts_with(|c| c != '\n' && c != '#' && !self.separator.matches(c)) {
+        if self.rest.starts_with(|c| c != '\n' && c != '#')
+            && self.separator.strip(self.rest).is_none()
+        {
             self.rest = before;
             return Ok(None);
         }
