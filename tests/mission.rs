@@ -194,6 +194,17 @@ fn a_shortcut_that_turns_out_blocked_is_listed_and_avoided() {
 }
 
 #[test]
+fn a_door_that_opens_from_one_side_is_an_edge_and_a_way_home() {
+    let mut site = Site::plain(4, &[(0, 1), (1, 2), (2, 3), (3, 0)]);
+    site.lock_newest_door(0);
+    let mut rig = Rig::new(site, 2, &PolicySpec::default());
+    // Robot 1 finds the door locked before robot 0 comes round to its other side.
+    rig.play(&[(0, 2), (1, 2), (1, 19)]);
+    rig.finish_with(&[0]);
+    assert_eq!((rig.counts(), rig.mission.map().radius()), ((4, 4, 1), 2));
+}
+
+#[test]
 fn a_node_whose_owner_died_on_the_way_is_reached_by_another_robot() {
     let mut rig = Rig::new(Site::plain(3, &[(0, 1), (1, 2)]), 2, &PolicySpec::default());
     rig.grant(0);

@@ -33,6 +33,11 @@ impl Site {
         self.0[b].push(Door { to: a, back: at_a, blocked, declared: declared[1] });
     }
 
+    /// Locks the newest door of `place`, from that side only.
+    pub(crate) fn lock_newest_door(&mut self, place: usize) {
+        self.0[place].last_mut().unwrap().blocked = true;
+    }
+
     /// A site of open edges that declare nothing.
     pub(crate) fn plain(places: usize, edges: &[(usize, usize)]) -> Self {
         let mut site = Self::new(places);

@@ -52,11 +52,12 @@ impl Map {
         }
     }
 
-    /// The greatest distance from the root to a place, by the shortest known route.
+    /// The greatest distance from the root to a place, over [`Map::edges`].
     pub fn radius(&self) -> u32 {
         let mut radius = 0;
         if self.has_loops() {
-            self.breadth_first(|_, _, distance| radius = distance);
+            let both_ways = self.loop_edges().flat_map(|(a, b)| [(a, b), (b, a)]);
+            self.breadth_first(both_ways, |_, _, distance| radius = distance);
         } else if self.places == self.nodes.len() {
             radius = self.height;
         } else {
@@ -66,15 +67,24 @@ impl Map {
     }
 
     /// Calls `visit` for each place but the root, nearest first, with its next place on a shortest
-    /// route to the root and that route's length.
-    fn breadth_first(&self, mut visit: impl FnMut(NodeId, NodeId, u32)) {
+    /// route to the root and that route's length. A route may use tree edges, and the `shortcuts`
+    /// from their first place to their second.
+    fn breadth_first(
+        &self,
+        shortcuts: impl Iterator<Item = (NodeId, NodeId)>,
+        mut visit: impl FnMut(NodeId, NodeId, u32),
+    ) {
+        let mut inward: Vec<_> = shortcuts.map(|(far, near)| (near, far)).collect();
+        inward.sort_unstable();
         let mut seen = vec![false; self.nodes.len()];
         seen[NodeId::ROOT.index()] = true;
         let mut queue = VecDeque::from([(NodeId::ROOT, 0)]);
         while let Some((near, distance)) = queue.pop_front() {
-            for far in self.neighbours(near) {
-                if !seen[far.index()] && self.exit_towards(far, near).is_some() {
-                    seen[far.index()] = true;
+            let children = self.children(near).filter(|&child| self.junction(child).is_some());
+            let links = &inward[inward.partition_point(|link| link.0 < near)..];
+            let links = links.iter().take_while(|link| link.0 == near).map(|link| link.1);
+            for far in children.chain(self.parent(near)).chain(links) {
+                if !std::mem::replace(&mut seen[far.index()], true) {
                     visit(far, near, distance + 1);
                     queue.push_back((far, distance + 1));
                 }
@@ -102,7 +112,8 @@ impl Homing {
         if self.next.is_empty() || self.blocked != map.blocked.len() {
             self.next.resize(map.nodes.len(), NodeId::ROOT);
             self.blocked = map.blocked.len();
-            map.breadth_first(|far, near, _| self.next[far.index()] = near);
+            let links = map.links.iter().map(|&(from, to, _)| (from, to));
+            map.breadth_first(links, |far, near, _| self.next[far.index()] = near);
         }
         Some(self.next[place.index()])
     }
