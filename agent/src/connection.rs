@@ -214,6 +214,9 @@ impl Connection {
                 self.phase = Phase::Joined;
                 self.beat = Duration::from_millis(beat_ms.max(1).into());
                 self.deadline = now + self.beat;
+                if self.complained {
+                    tracing::warn!("connected to the coordinator");
+                }
                 (self.wait, self.outage, self.complained) = (FIRST_WAIT, None, false);
                 self.report();
             }

@@ -34,7 +34,7 @@ pub enum RunError {
         cause: io::Error,
     },
     /// The journal cannot be used, and has been left as it was.
-    #[error("cannot use the journal {}: {cause}", path.display())]
+    #[error("cannot use the journal {}: {cause}; to start afresh, name another file", path.display())]
     Journal {
         /// Its file.
         path: PathBuf,

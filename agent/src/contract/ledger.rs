@@ -174,7 +174,7 @@ impl Ledger {
                 let (near, far, link) = (self.door(near), self.door(far), self.link(link));
                 let detail = format!(
                     "{near} came out at {far}, but that exit {link}: \
-                     either `back` is wrong, or two places share a name"
+                     either `back` is wrong, two places share a name, or a door opens one way only"
                 );
                 return Err(Breach::new(Clause::WayBack, detail));
             }

@@ -32,6 +32,8 @@ pub struct ContractReport {
     pub moves: u64,
     /// Whether every robot tried every exit, rather than stopping at the limit or at a breach.
     pub exhaustive: bool,
+    /// Whether the start has a name. Without names a loop looks like an endless tree.
+    pub named: bool,
 }
 
 /// Checks that environments keep the contract stated on [`Environment`].
@@ -63,6 +65,7 @@ pub async fn check_contract<E: Environment>(
         let outcome = tour(&mut environment, &mut ledger, &mut progress, max_moves).await;
         environment.close().await;
         report.moves += progress.moves;
+        report.named |= progress.named;
         report.exhaustive &= outcome.is_ok() && !progress.cut_short;
         if let Err(breach) = outcome {
             report.breach = Some(breach);
@@ -82,6 +85,7 @@ struct Progress {
     moves: u64,
     last_moves: VecDeque<String>,
     cut_short: bool,
+    named: bool,
 }
 
 /// A place on the way from the start to the robot.
@@ -107,6 +111,7 @@ async fn tour(
     max_moves: u64,
 ) -> Result<(), Breach> {
     let start = environment.look().await.map_err(unanswered)?;
+    progress.named = start.name.is_some();
     let ledger = ledger.get_or_insert_with(|| Ledger::new(&start));
     ledger.restart(&start)?;
     let mut visited = HashSet::from([ledger.here()]);

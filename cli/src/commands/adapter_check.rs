@@ -73,6 +73,9 @@ fn describe(report: &ContractReport) -> String {
             "failed"
         }
         None if report.exhaustive => "passed, on every exit",
+        None if !report.named => {
+            "passed as far as it went; places have no names, so if the world has loops, send `place`"
+        }
         None => "passed as far as it went; raise --max-moves to try every exit",
     };
     rows.push(("Status", status.to_owned()));

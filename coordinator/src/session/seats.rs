@@ -75,7 +75,11 @@ impl Session {
         let refuse = |reason: String| Err((Remedy::None, reason));
         let robot = hello.robot;
         match (&self.options.token, &hello.token) {
-            (Some(_), None) => return refuse("this fleet needs a token".into()),
+            (Some(_), None) => {
+                return refuse(
+                    "this fleet needs a token, from --token-file or TREESCOUT_TOKEN".into(),
+                );
+            }
             (Some(ours), Some(theirs)) if ours != theirs => return refuse("wrong token".into()),
             _ => {}
         }
