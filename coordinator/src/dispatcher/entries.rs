@@ -26,13 +26,13 @@ pub enum Entry {
 
 impl Dispatcher {
     /// Keeps an [`Entry`] for each input from now on, for [`Dispatcher::drain_entries`].
-    pub fn keep_entries(&mut self) {
+    pub(crate) fn keep_entries(&mut self) {
         self.entries.get_or_insert_default();
     }
 
     /// The entries since the last call. Make them durable before delivering the orders that are
     /// waiting: a restart then never forgets what a robot was told.
-    pub fn drain_entries(&mut self) -> impl Iterator<Item = Entry> + '_ {
+    pub(crate) fn drain_entries(&mut self) -> impl Iterator<Item = Entry> + '_ {
         self.entries.iter_mut().flat_map(|entries| entries.drain(..))
     }
 
@@ -40,7 +40,7 @@ impl Dispatcher {
     ///
     /// Observers hear the events again. Orders are dropped: a robot that still needs its order
     /// gets it by repeating its report.
-    pub fn replay(&mut self, entry: &Entry) -> Result<(), Fault> {
+    pub(crate) fn replay(&mut self, entry: &Entry) -> Result<(), Fault> {
         let entries = self.entries.take();
         let result = self.apply_entry(entry);
         self.entries = entries;
