@@ -6,7 +6,7 @@ use treescout_protocol::Name;
 
 use crate::error::{counted, quoted};
 use crate::graph::{Edge, Graph};
-use crate::limits::{MAX_EDGES, MAX_NAMED, at_most};
+use crate::limits::{MAX_EDGES, MAX_NODES, at_most};
 use crate::world::Labels;
 use crate::{Flaw, PlaceId, World, WorldError};
 
@@ -107,7 +107,7 @@ impl WorldBuilder {
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), Flaw> {
-        at_most(self.names.len() as u64, MAX_NAMED, "named nodes")?;
+        at_most(self.names.len() as u64, MAX_NODES, "nodes")?;
         at_most(self.edges.len() as u64, MAX_EDGES, "edges").map(drop)
     }
 

@@ -16,6 +16,7 @@ mod builder;
 mod decode;
 mod error;
 mod escape;
+mod gauge;
 mod generate;
 mod graph;
 mod grid;

@@ -4,9 +4,7 @@ use crate::Flaw;
 
 /// Places in a world.
 pub(crate) const MAX_NODES: usize = 50_000_000;
-/// Places in a world that stores a name for each.
-pub(crate) const MAX_NAMED: usize = 20_000_000;
-/// Edges listed in a file, repeats included.
+/// Edges given to a builder, repeats included.
 pub(crate) const MAX_EDGES: usize = 50_000_000;
 /// Cells or pixels in a map, free or not.
 pub(crate) const MAX_CELLS: usize = 100_000_000;
@@ -16,6 +14,10 @@ pub(crate) const MAX_FILE: usize = 512 << 20;
 pub(crate) const MAX_LINES: usize = 15_000_000;
 /// Bytes in a line, for the formats that are made of lines.
 pub(crate) const MAX_LINE: usize = 1 << 20;
+/// Nodes in a Newick tree.
+pub(crate) const MAX_TREE: usize = 20_000_000;
+/// Words in a DOT file.
+pub(crate) const MAX_WORDS: usize = 30_000_000;
 
 /// Refuses more than `limit` of `what`.
 pub(crate) fn at_most(count: u64, limit: usize, what: &str) -> Result<usize, Flaw> {

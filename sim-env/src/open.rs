@@ -1,6 +1,6 @@
 //! From a user's description of a world to the world.
 
-use std::io::Read;
+use std::io::{Cursor, Read, Seek};
 use std::path::Path;
 
 use crate::text::Source;
@@ -25,19 +25,19 @@ impl World {
     /// Reads the content of a file from memory. A ROS map's image is looked for from the current
     /// folder.
     pub fn parse(content: impl AsRef<[u8]>, options: &WorldOptions) -> Result<Self, WorldError> {
-        let path = Path::new("");
-        Self::load(Source::new(path, content.as_ref(), options.encoding.as_deref())?, path, options)
+        let (path, input) = (Path::new(""), Cursor::new(content.as_ref()));
+        Self::load(Source::new(path, input, options.encoding.as_deref())?, path, options)
     }
 
     fn load(
-        source: Source<impl Read>,
+        source: Source<impl Read + Seek>,
         path: &Path,
         options: &WorldOptions,
     ) -> Result<Self, WorldError> {
         let (head, expected) = (source.head(), Format::from_extension(path));
         let format = options.format.map_or_else(|| read::recognise(&head, expected), Ok)?;
         read::check_head(format, &head)?;
-        let text = source.finish(read::is_made_of_lines(format))?;
+        let text = source.finish(Some(format))?;
         let guessed = options.format.is_none() && expected != Some(format);
         let mut world =
             read::parse(format, &text.content, path, options).map_err(|error| match error {

@@ -1,14 +1,15 @@
 //! Reading text files within the limits.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs::Encoding;
 
 use crate::decode::{Text, decode, encoding_of};
-use crate::limits::{MAX_FILE, MAX_LINE, MAX_LINES, at_most};
-use crate::{Flaw, WorldError};
+use crate::gauge::Gauge;
+use crate::limits::{MAX_FILE, at_most};
+use crate::{Flaw, Format, WorldError};
 
 /// Reads a text file of at most 512 MiB as people save it, with `\n` for every line ending.
 ///
@@ -20,7 +21,7 @@ use crate::{Flaw, WorldError};
 #[doc(hidden)]
 pub fn read_text(path: impl AsRef<Path>, encoding: Option<&str>) -> Result<String, WorldError> {
     let path = path.as_ref();
-    let text = Source::open(path, encoding).and_then(|source| source.finish(false));
+    let text = Source::open(path, encoding).and_then(|source| source.finish(None));
     Ok(text.map_err(|error| error.in_file(path))?.content)
 }
 
@@ -49,7 +50,7 @@ impl<'a> Source<'a, File> {
     }
 }
 
-impl<'a, R: Read> Source<'a, R> {
+impl<'a, R: Read + Seek> Source<'a, R> {
     pub(crate) fn new(
         path: &'a Path,
         mut input: R,
@@ -71,54 +72,83 @@ impl<'a, R: Read> Source<'a, R> {
         head
     }
 
-    /// Reads the rest, and stops as soon as a limit is passed.
-    pub(crate) fn finish(mut self, limit_lines: bool) -> Result<Text, WorldError> {
-        let (mut gauge, mut checked) = (LineGauge::default(), 0);
-        while checked < self.bytes.len() {
-            at_most(self.bytes.len() as u64, MAX_FILE, "bytes")?;
-            if limit_lines {
-                gauge.measure(&self.bytes[checked..])?;
+    /// Reads the rest. What is past a limit of `format` is refused before it is held in memory, or,
+    /// from a pipe, as soon as the limit is passed.
+    pub(crate) fn finish(mut self, format: Option<Format>) -> Result<Text, WorldError> {
+        let unreadable = WorldError::unreadable(self.path);
+        let mut gauge = Gauge::new(format);
+        gauge.measure(&self.bytes)?;
+        if let Ok(position) = self.input.stream_position() {
+            let (mut gauge, mut piece) = (gauge.clone(), Vec::new());
+            while read_piece(&mut self.input, &mut piece).map_err(&unreadable)? > 0 {
+                gauge.measure(&piece)?;
+                piece.clear();
             }
-            checked = self.bytes.len();
-            read_piece(&mut self.input, &mut self.bytes)
-                .map_err(WorldError::unreadable(self.path))?;
+            self.input.seek(SeekFrom::Start(position)).map_err(&unreadable)?;
+        }
+        // A file is measured again, since it may be growing.
+        while let added @ 1.. = read_piece(&mut self.input, &mut self.bytes).map_err(&unreadable)? {
+            gauge.measure(&self.bytes[self.bytes.len() - added..])?;
         }
         Ok(decode(self.bytes, self.encoding))
     }
 }
 
-/// Holds bytes that are not decoded yet to the limits on lines.
-#[derive(Default)]
-struct LineGauge {
-    feeds: usize,
-    returns: usize,
-    /// Bytes since the last of either.
-    length: usize,
-}
-
-impl LineGauge {
-    fn measure(&mut self, piece: &[u8]) -> Result<(), Flaw> {
-        // A piece is shorter than the limit, so only a line that spans pieces can pass it.
-        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
-        self.length += piece.iter().position(is_break).unwrap_or(piece.len());
-        if self.length > MAX_LINE {
-            let reason = format!("the line is longer than the limit of {MAX_LINE} bytes");
-            return Err(Flaw::located(self.lines() + 1, 1, reason));
-        }
-        self.length = piece.iter().rev().position(is_break).unwrap_or(self.length);
-        self.feeds += piece.iter().filter(|&&byte| byte == b'\n').count();
-        self.returns += piece.iter().filter(|&&byte| byte == b'\r').count();
-        if self.lines() > MAX_LINES {
-            return Err(Flaw::new(format!("there are more lines than the limit of {MAX_LINES}")));
-        }
-        Ok(())
-    }
-
-    fn lines(&self) -> usize {
-        self.feeds.max(self.returns)
-    }
-}
-
 fn read_piece(input: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<usize> {
     input.take(PIECE).read_to_end(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+
+    /// Input that notes whether it was rewound to be loaded, or that cannot be, like a pipe.
+    struct Input {
+        content: Cursor<Vec<u8>>,
+        is_pipe: bool,
+        was_rewound: bool,
+    }
+
+    impl Read for Input {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.content.read(buffer)
+        }
+    }
+
+    impl Seek for Input {
+        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+            if self.is_pipe {
+                return Err(io::ErrorKind::NotSeekable.into());
+            }
+            self.was_rewound |= to != SeekFrom::Current(0);
+            self.content.seek(to)
+        }
+    }
+
+    fn read(text: &str, is_pipe: bool) -> (Result<Text, WorldError>, Input) {
+        let mut input = Input { content: Cursor::new(text.into()), is_pipe, was_rewound: false };
+        let source = Source::new(Path::new("input"), &mut input, None).unwrap();
+        (source.finish(Some(Format::EdgeList)), input)
+    }
+
+    #[test]
+    fn input_of_several_pieces_is_read_whole() {
+        let text: String = (0..100_000).map(|node| format!("{node},{}\n", node + 1)).collect();
+        for is_pipe in [false, true] {
+            let (outcome, input) = read(&text, is_pipe);
+            assert!(outcome.unwrap().content == text);
+            assert_eq!(input.was_rewound, !is_pipe);
+        }
+    }
+
+    #[test]
+    fn input_past_a_limit_is_neither_loaded_nor_read_to_its_end() {
+        for is_pipe in [false, true] {
+            let (outcome, input) = read(&"x".repeat(4 << 20), is_pipe);
+            assert!(outcome.is_err() && !input.was_rewound);
+            assert!(input.content.position() < 2 << 20);
+        }
+    }
 }

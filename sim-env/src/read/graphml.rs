@@ -49,7 +49,6 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             (Event::Start(tag), inside) => {
                 let element = document.open(&tag, inside.map(|open| open.0), spelling);
                 open.push((element.map_err(|reason| Flaw::at(text, at, reason))?, at));
-                document.builder.check_limits()?;
             }
             (Event::End(_), _) => drop(open.pop()),
             (Event::Text(value), Some((Element::Data(place, Some(axis)), _))) => {

@@ -25,11 +25,6 @@ pub(crate) fn check_head(format: Format, head: &str) -> Result<(), Flaw> {
     }
 }
 
-/// Whether the limits on lines apply. Other formats are often one long line.
-pub(crate) fn is_made_of_lines(format: Format) -> bool {
-    !matches!(format, Format::Newick | Format::GraphMl | Format::Dot)
-}
-
 pub(crate) fn parse(
     format: Format,
     text: &str,

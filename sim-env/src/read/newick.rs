@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::{closing, content_lines, nexus};
 use crate::error::{offset_of, quoted};
-use crate::limits::{MAX_NAMED, at_most};
+use crate::limits::{MAX_TREE, at_most};
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 
 const ROOT: &str = "root";
@@ -193,15 +193,9 @@ impl<'a> Scanner<'a> {
         if matches!(self.peek()?, None | Some(b';')) {
             return Err(self.flaw("there is no tree"));
         }
-        // Every node but the root follows a `(` or a `,`, so a huge tree is refused before it is built.
-        let marks = self.rest().bytes().take_while(|&byte| byte != b';');
-        at_most(
-            marks.filter(|byte| matches!(byte, b'(' | b',')).count() as u64 + 1,
-            MAX_NAMED,
-            "named nodes",
-        )?;
         loop {
-            let mut node = at_most(nodes.len() as u64 + 1, MAX_NAMED, "named nodes")? - 1;
+            // A `;` in a comment or a label hides the size of a tree from the gauge.
+            let mut node = at_most(nodes.len() as u64 + 1, MAX_TREE, "nodes in one tree")? - 1;
             nodes.push(Node { parent: open.last().map_or(0, |above| above.0), label: "".into() });
             if self.peek()? == Some(b'(') {
                 open.push((node as u32, self.at));

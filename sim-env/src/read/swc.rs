@@ -69,7 +69,6 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         if let Some(position) = point.position {
             builder.locate(place, position);
         }
-        builder.check_limits()?;
         points.push(point);
     }
     let mut first_root = None;

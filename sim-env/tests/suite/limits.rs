@@ -39,5 +39,11 @@ fn a_short_dot_file_cannot_ask_for_millions_of_edges() {
 
 #[test]
 fn a_tree_with_too_many_nodes_is_refused() {
-    assert_refused("(".repeat(20_000_000), "named nodes are more than the limit");
+    assert_refused("(".repeat(20_000_000), "more nodes in one tree than the limit");
+}
+
+#[test]
+fn a_dot_file_with_too_many_words_is_refused_before_it_is_parsed() {
+    // A parser would stop at the `]`.
+    assert_refused(format!("graph {{ ] {}", "a ".repeat(30_000_000)), "more words than the limit");
 }

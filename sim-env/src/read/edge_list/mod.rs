@@ -54,7 +54,6 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             _ => {
                 let [a, b] = ends.map(|name| builder.place(&spelling.decode(name)));
                 builder.edge(a, b);
-                builder.check_limits()?;
             }
         }
     }
