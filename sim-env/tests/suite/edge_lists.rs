@@ -29,6 +29,9 @@ fn layouts_do_not_change_the_world() {
         "id,name,parent_id\n3,x,2\n1,top,NULL\n2,y,1\n4,z,2\n",
         "node,parent\n1,\n2,1.0\n3,2.0\n4,2.0\n",
         "```csv\n1,2\n2,3\n2,4\n```\n",
+        "| From | To |\n|:--|--:|\n| 1 | 2 |\n| 2 | 3 |\n| 2 | 4 |\n",
+        " parent | id\n--------+----\n | 1\n 1 | 2\n 2 | 3\n 2 | 4\n",
+        "+------+----+\n| from | to |\n+------+----+\n| 1 | 2 |\n| 2 | 3 |\n| 2 | 4 |\n+------+----+\n",
         "2,3\n2,4\n1,2\n1,2\n",
         "1,2\n2,1\n2,3\n2,4\n",
     ] {
@@ -73,10 +76,11 @@ fn rows_that_only_look_like_a_header_are_edges() {
 }
 
 #[test]
-fn an_unknown_header_is_found_above_numbers_and_the_guess_is_told() {
+fn an_unknown_header_is_found_above_numbers_or_a_rule_and_the_guess_is_told() {
     for (text, expected) in [
         ("quelle,ziel\n1,2\n2,3\n", "1: 1-2 2-3"),
         ("quelle,ziel,länge\nx,y,1.5\ny,z,2\n", "x: x-y y-z"),
+        ("| quelle | ziel |\n|-|-|\n| dock | hall |\n", "dock: dock-hall"),
     ] {
         let world = parse(text);
         assert_eq!(outline(&world), expected);
@@ -146,4 +150,30 @@ fn mistakes_are_located() {
     assert_refused("source,target\n", "there are no edges");
     assert_refused("Name,Bus1,Bus2\n", "there are no edges");
     assert_refused("# nothing\n", "there are no edges");
+}
+
+#[test]
+fn other_tables_of_a_graph_are_not_taken_for_edges() {
+    let wide_row = |row| (0..300).map(|column| ["0 ", "1 "][usize::from(column != row)]).collect();
+    let wide = (0..300).map(wide_row).collect::<Vec<String>>().join("\n");
+    for (text, shape) in [
+        ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+        (",a,b,c\na,0,1.5,1\nb,1.5,0,0\nc,1,0,0\n", "adjacency matrix"),
+        ("a b c\na 0 1 1\nb 1 0 0\nc 1 0 0\n", "adjacency matrix"),
+        (&wide, "adjacency matrix"),
+        ("dock: hall\nhall: bay, lift\nbay:\n", "adjacency list"),
+        ("c a path\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
+    ] {
+        assert_refused(text, shape);
+    }
+    assert_warns(&parse("1 2 3\n2 4\n"), "adjacency list");
+}
+
+#[test]
+fn edges_that_resemble_other_tables_are_read() {
+    assert_eq!(outline(&parse("0 1 1\n1 2 1\n2 3 1\n")), "0: 0-1 1-2 2-3");
+    assert_eq!(outline(&parse("c p 1 1\np q 3 2\n")), "c: c-p p-q");
+    let chosen = options(|options| options.columns = Some("1,2".into()));
+    let square = World::parse("0 1 4\n2 0 4\n1 3 0\n", &chosen).unwrap();
+    assert_eq!(outline(&square), "2: 0-1 0-2 1-3");
 }

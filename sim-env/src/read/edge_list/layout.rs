@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 
 use super::columns::{Certainty, endpoints, plain};
-use super::rows::{Row, Rows, Separator};
+use super::rows::{Row, Rows, Separator, is_rule};
 use crate::Flaw;
 use crate::error::{offset_of, quoted};
 use crate::read::{comment, content_lines, number, starts_with_ignoring_case};
 use crate::world::cell_of;
 
 /// How many rows are looked at.
-const SAMPLE: usize = 200;
+pub(super) const SAMPLE: usize = 200;
 /// How many of them may come above the header.
 const PREAMBLE: usize = 20;
 
@@ -100,6 +100,10 @@ impl<'a> Sample<'a> {
     /// The separator that gives the highest header, or else the one that splits the most rows.
     fn best(text: &'a str) -> Self {
         let lines = content_lines(text).take(SAMPLE);
+        let mut pairs = lines.clone().zip(lines.clone().skip(1)).take(PREAMBLE);
+        if pairs.any(|(header, below)| header.contains('|') && is_rule(below)) {
+            return Self::new(text, Separator::Bars);
+        }
         let (spaced, lines) =
             (lines.clone().filter(|line| is_plainly_spaced(line)).count(), lines.count());
         let merit = |sample: &Self| {
@@ -197,6 +201,8 @@ impl<'a> Sample<'a> {
     fn unnamed(&self, columns: [usize; 2]) -> Found<'a> {
         let is_lone = |row: &Row| row.filled() < 2;
         let titles = self.rows.iter().position(|row| !is_lone(row)).unwrap_or(0);
+        // A drawn table always has a header.
+        let titles = self.rows.len().min(titles + usize::from(self.separator == Separator::Bars));
         let width = self.rows.last().map_or(0, |row| row.fields.len().min(PREAMBLE));
         let numbers_from = |column| {
             let is_word = |row: &Row| {

@@ -2,6 +2,7 @@
 
 mod columns;
 mod layout;
+mod lookalikes;
 mod rows;
 
 use self::columns::{Certainty, endpoints};
@@ -23,6 +24,7 @@ pub(super) fn is_header(line: &str) -> bool {
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
     let layout = Layout::of(text, options.columns.as_deref())?;
+    let doubt = if options.columns.is_none() { lookalikes::check(text, &layout)? } else { None };
     let (mut builder, spelling) = (WorldBuilder::new(), Spelling::of(text));
     // The rows with one name only, each with the text from there on.
     let mut lone = Vec::new();
@@ -81,7 +83,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         );
         builder.warn(Flaw::on(text, row, reason).to_string());
     }
-    layout.warning.into_iter().for_each(|warning| builder.warn(warning));
+    layout.warning.into_iter().chain(doubt).for_each(|warning| builder.warn(warning));
     let start = builder.only_root().unwrap_or(PlaceId(0));
     let mut world = builder.build_from(options.root.as_deref(), start)?;
     if !layout.has_header

@@ -15,6 +15,13 @@ pub(super) enum Separator {
     Spaces,
     /// An arrow alone, so that names may hold spaces.
     Arrow,
+    /// The bars of a drawn table, as in Markdown. Its frame and rules are left out.
+    Bars,
+}
+
+/// Whether a line is a horizontal rule of a drawn table, such as `|---|:-:|` or `----+----`.
+pub(super) fn is_rule(line: &str) -> bool {
+    line.chars().all(|c| "|+-=: \t".contains(c)) && line.contains('-') && line.contains(['|', '+'])
 }
 
 const ARROWS: [&str; 5] = ["<->", "-->", "->", "→", " -- "];
@@ -25,6 +32,7 @@ impl Separator {
         match self {
             Self::Char(separator) => text.strip_prefix(separator),
             Self::Spaces => text.strip_prefix(|c: char| c.is_whitespace() && c != '\n'),
+            Self::Bars => text.strip_prefix('|'),
             Self::Arrow => ARROWS.iter().find_map(|arrow| text.strip_prefix(arrow)),
         }
     }
@@ -95,6 +103,10 @@ impl<'a> Rows<'a> {
 
     fn row(&mut self) -> Result<Row<'a>, Flaw> {
         let mut row = Row { from: self.rest, fields: Vec::new() };
+        if self.separator == Separator::Bars && self.line().trim_end().ends_with('|') {
+            self.skip_padding();
+            self.rest = self.rest.strip_prefix('|').unwrap_or(self.rest);
+        }
         loop {
             self.skip_padding();
             let quoted = self.quoted_field()?;
@@ -164,7 +176,8 @@ impl<'a> Iterator for Rows<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
-            if comment(self.line().trim_start()).is_some() {
+            let line = self.line().trim_start();
+            if comment(line).is_some() || self.separator == Separator::Bars && is_rule(line) {
                 self.skip_line();
                 continue;
             }

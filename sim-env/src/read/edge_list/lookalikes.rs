@@ -1,0 +1,71 @@
+//! Other ways to write a graph as a table, which would pass for an edge list of a different graph.
+
+use super::layout::{Layout, SAMPLE};
+use super::rows::{Row, Rows};
+use crate::Flaw;
+use crate::read::{content_lines, number};
+
+/// Refuses a table that is plainly no edge list, and gives a warning for one that may not be.
+pub(super) fn check(text: &str, layout: &Layout) -> Result<Option<String>, Flaw> {
+    let rows = Rows::new(text, text, layout.separator).take(SAMPLE).map_while(Result::ok);
+    let rows: Vec<_> = rows.collect();
+    let shape = if is_matrix(&rows) {
+        "an adjacency matrix"
+    } else if is_keyed(text) {
+        "an adjacency list"
+    } else if is_dimacs(text) {
+        "a DIMACS file"
+    } else {
+        let data = &rows[rows.partition_point(|row| row.from.len() > layout.data.len())..];
+        let is_ragged = data.windows(2).any(|pair| pair[0].filled() != pair[1].filled());
+        let warning = "the rows differ in length, and each was read as one edge; \
+                       if this is an adjacency list, rewrite it with one edge a row";
+        return Ok((is_ragged && !layout.has_header).then(|| warning.into()));
+    };
+    Err(Flaw::new(format!(
+        "this looks like {shape}, which is not read; save it with one edge a row, \
+         or give --columns if it has that already"
+    )))
+}
+
+/// A square of numbers with zeros on its diagonal, with or without names above and beside it.
+fn is_matrix(rows: &[Row]) -> bool {
+    let is_square = |body: &[Row], margin: usize| {
+        let side = body.first().map_or(0, |row| row.filled().saturating_sub(margin));
+        let fits = |(index, row): (usize, &Row)| {
+            row.filled() == margin + side
+                && (0..side).all(|column| number(row.get(margin + column)).is_some())
+                && number(row.get(margin + index)) == Some(0.0)
+        };
+        side >= 3
+            && (body.len() == side || rows.len() == SAMPLE)
+            && body.iter().enumerate().all(fits)
+    };
+    let is_labelled = |(top, body): (&Row, &[Row])| {
+        // The corner may be empty, a word, or missing.
+        let is_repeated = |corner: usize| {
+            body.iter().enumerate().all(|(index, row)| row.get(0) == top.get(corner + index))
+        };
+        (is_repeated(0) || is_repeated(1)) && is_square(body, 1)
+    };
+    is_square(rows, 0) || rows.split_first().is_some_and(is_labelled)
+}
+
+/// Lines such as `hall: dock, bay`.
+fn is_keyed(text: &str) -> bool {
+    let mut keys = content_lines(text).take(SAMPLE).flat_map(|line| line.split_whitespace().next());
+    keys.clone().nth(1).is_some() && keys.all(|key| key.ends_with(':'))
+}
+
+/// Comments that start with `c`, then a line such as `p edge 4 3`.
+fn is_dimacs(text: &str) -> bool {
+    let mut lines = content_lines(text).take(SAMPLE).map(str::split_whitespace);
+    let problem = lines.find(|words| words.clone().next() != Some("c"));
+    match problem.into_iter().flatten().take(5).collect::<Vec<_>>()[..] {
+        ["p", kind, nodes, edges] => {
+            ["edge", "edges", "col", "sp", "max", "min", "tw"].contains(&kind)
+                && [nodes, edges].iter().all(|count| count.parse::<u64>().is_ok())
+        }
+        _ => false,
+    }
+}
