@@ -42,11 +42,22 @@ pub struct SessionOptions {
     /// Not part of the stable API: it is public for the runtime `processes`.
     #[doc(hidden)]
     pub supervised: bool,
+    /// How long a supervised agent has to connect after another did, on top of the time that the
+    /// other took. Without it, one that freezes as it starts would hold up the whole team.
+    ///
+    /// Not part of the stable API: it is public for the runtime `processes`.
+    #[doc(hidden)]
+    pub start_time: Duration,
 }
 
 impl Default for SessionOptions {
     fn default() -> Self {
-        Self { token: None, lost_after: DEFAULT_BEAT * SILENT_BEATS, supervised: false }
+        Self {
+            token: None,
+            lost_after: DEFAULT_BEAT * SILENT_BEATS,
+            supervised: false,
+            start_time: Duration::ZERO,
+        }
     }
 }
 
@@ -79,6 +90,8 @@ pub struct Session {
     next_beat: Duration,
     /// The beats so far. They are the session's only measure of time, so its own stalls do not count.
     beats: u64,
+    /// The latest beat in which a robot connected for the first time.
+    latest_arrival: Option<u64>,
     /// The connections that have not said hello, with the beat of their opening.
     strangers: BTreeMap<ConnectionId, u64>,
     guests: BTreeMap<ConnectionId, Guest>,
@@ -117,6 +130,7 @@ impl Session {
             beat,
             next_beat: now + beat,
             beats: 0,
+            latest_arrival: None,
             strangers: BTreeMap::new(),
             guests: BTreeMap::new(),
             outputs: Vec::new(),
@@ -369,7 +383,7 @@ impl Session {
     }
 
     fn beats_in(&self, time: Duration) -> u64 {
-        time.as_millis().div_ceil(self.beat.as_millis()) as u64
+        time.as_millis().div_ceil(self.beat.as_millis()).try_into().unwrap_or(u64::MAX)
     }
 
     fn send(&mut self, connection: ConnectionId, message: ToAgent) {

@@ -136,7 +136,9 @@ impl Session {
         guest.heard = self.beats;
         let (robot, life) = (guest.robot, guest.life);
         let seat = &mut self.seats[robot.index()];
-        seat.latest = Some((life, guest.attempt));
+        if seat.latest.replace((life, guest.attempt)).is_none() {
+            self.latest_arrival = Some(self.beats);
+        }
         // A supervised agent has no successor, though its hello may be read after its exit.
         seat.gone &= self.options.supervised;
         if let Some(earlier) = seat.holder.replace(connection) {
@@ -194,9 +196,14 @@ impl Session {
                 guest.reported = None;
                 self.lose(robot, "it fell silent");
             }
-        } else if !self.options.supervised
-            // An agent may need a whole silence to notice the restart.
-            && self.beats == silence + self.beats_in(RECONNECTION_TIME)
+        } else if self.options.supervised {
+            let allowance = self.beats_in(self.options.start_time);
+            let deadline = self.latest_arrival.map(|beat| allowance.saturating_add(2 * beat));
+            if seat.latest.is_none() && deadline == Some(self.beats) {
+                self.lose(robot, "its process did not connect in time");
+            }
+        // An agent may need a whole silence to notice the restart.
+        } else if self.beats == silence + self.beats_in(RECONNECTION_TIME)
             && self.dispatcher.is_connected(robot)
         {
             self.lose(robot, "it did not come back after the coordinator restarted");

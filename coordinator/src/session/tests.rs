@@ -241,3 +241,19 @@ fn a_report_held_back_by_the_schedule_does_not_revive_its_dead_robot() {
     let is_move = |message| matches!(message, ToAgent::Order(o) if o.command != Command::Finish);
     assert!(desk.mail(1).pop().is_some_and(is_move) && !desk.is_connected(1));
 }
+
+#[test]
+fn a_supervised_robot_that_never_connects_holds_up_the_team_only_for_a_while() {
+    let start_time = DEFAULT_BEAT * 10;
+    let options = SessionOptions { supervised: true, start_time, ..SessionOptions::default() };
+    let mut desk = Desk::with(dispatcher(Some(Box::new(Everyone))), options);
+    // A large world takes everyone long to open.
+    desk.wait(30, &[]);
+    desk.join(1, 0, 10);
+    desk.wait(39, &[1]);
+    assert_eq!(desk.mail(1), [ToAgent::Welcome { beat_ms: 500 }]);
+    desk.wait(1, &[1]);
+    assert!(matches!(desk.mail(1)[..], [ToAgent::Order(_), ..]) && !desk.is_connected(1));
+    desk.join(2, 1, 20);
+    assert!(desk.is_connected(1));
+}
