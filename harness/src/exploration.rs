@@ -154,6 +154,18 @@ impl Exploration {
 
     /// Runs the exploration to its end. It blocks, so from async code use `spawn_blocking`.
     pub fn run(mut self) -> Result<Outcome, RunError> {
+        let (world, runtime) = (self.source.world().cloned(), self.runtime.clone());
+        let (dispatcher, ending) = match self.fleet.take() {
+            Some(fleet) => fleet.drive(|| self.prepare())?,
+            None => {
+                self.prepare().and_then(|(dispatcher, team)| runtime.drive(dispatcher, team))?
+            }
+        };
+        Ok(Outcome::conclude(dispatcher, ending, world.as_deref()))
+    }
+
+    /// Makes the mission, and opens its journal and trace.
+    fn prepare(mut self) -> Result<(Dispatcher, Team), RunError> {
         let mission = Mission::new(&self.policy, self.setup)?;
         let is_contained = self.journal.is_none() && !matches!(self.runtime, Runtime::Processes(_));
         self.source = self.source.for_mission(self.setup.robots, is_contained)?;
@@ -179,13 +191,10 @@ impl Exploration {
 
         let mut dispatcher = Dispatcher::new(mission, schedule);
         self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
-        let team =
-            Team { source: self.source.clone(), names, is_free, progress: self.progress, keeper };
-        let (dispatcher, ending) = match &self.fleet {
-            Some(fleet) => fleet.drive(dispatcher, team)?,
-            None => self.runtime.drive(dispatcher, team)?,
-        };
-        Ok(Outcome::conclude(dispatcher, ending, self.source.world().map(|world| &**world)))
+        Ok((
+            dispatcher,
+            Team { source: self.source, names, is_free, progress: self.progress, keeper },
+        ))
     }
 
     /// What a journal must agree with to be resumed.

@@ -44,23 +44,19 @@ impl Fleet {
         self
     }
 
+    /// Calls `prepare` only once the address is ours, so that a coordinator that is started twice
+    /// does not overwrite the first one's trace.
     pub(crate) fn drive(
         &self,
-        dispatcher: Dispatcher,
-        team: Team,
+        prepare: impl FnOnce() -> Result<(Dispatcher, Team), RunError> + Send,
     ) -> Result<(Dispatcher, Ending), RunError> {
-        block_on(false, self.coordinate(dispatcher, team))
-    }
-
-    async fn coordinate(
-        &self,
-        mut dispatcher: Dispatcher,
-        mut team: Team,
-    ) -> Result<(Dispatcher, Ending), RunError> {
-        let mut hub = self.address.listen(self.options.token.as_ref())?;
-        team.keeper.recover(&mut dispatcher)?;
-        (self.on_listening)(hub.address());
-        Ok(host(dispatcher, &mut *hub, self.options.clone(), &mut team, |_| ()).await)
+        block_on(false, async {
+            let mut hub = self.address.listen(self.options.token.as_ref())?;
+            let (mut dispatcher, mut team) = prepare()?;
+            team.keeper.recover(&mut dispatcher)?;
+            (self.on_listening)(hub.address());
+            Ok(host(dispatcher, &mut *hub, self.options.clone(), &mut team, |_| ()).await)
+        })
     }
 }
 
