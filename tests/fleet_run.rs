@@ -43,7 +43,7 @@ fn processes_that_cannot_work_are_refused() {
     assert!(processes(named, "/no/such/treescout").contains("/no/such/treescout"));
     assert!(processes(world("gen:path,n=5").into(), BINARY).contains("by name"));
     let missing = refusal(&["run", "exec:/no/such/adapter", "-k", "2", "--runtime", "processes"]);
-    assert!(missing.contains("/no/such/adapter"), "{missing}");
+    assert!(missing.lines().last().unwrap().contains("/no/such/adapter"), "{missing}");
 }
 
 /// A run that is under way, and its children.
@@ -162,4 +162,16 @@ fn a_journal_of_version_1_resumes() {
     let summary = json(&args);
     assert!(summary["nodes"] == 12 && summary["edges"] == 13, "{summary}");
     assert_eq!(summary["left_out"][0]["reason"], "the agent was interrupted");
+}
+
+#[test]
+fn a_coordinator_whose_port_is_taken_touches_no_file() {
+    let scratch = Scratch::new();
+    let (trace, journal) = (scratch.file("trace", "precious"), scratch.path("journal"));
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap().to_string();
+    let args = ["coordinator", "--listen", &address, "--trace", &trace, "--journal", &journal];
+    assert!(refusal(&args).contains("cannot listen"));
+    assert_eq!(fs::read_to_string(trace).unwrap(), "precious");
+    assert!(!fs::exists(journal).unwrap());
 }

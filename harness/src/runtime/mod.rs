@@ -1,5 +1,6 @@
 //! The ways to run a team of agents around one dispatcher.
 
+mod children;
 mod direct;
 mod keeper;
 mod network;

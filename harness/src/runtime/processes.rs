@@ -3,27 +3,25 @@
 //! A child reads a [`Briefing`] from its standard input, and ends when that pipe closes. The
 //! operating system closes it however the parent ends, so no child is ever left behind.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
 
 use serde::{Deserialize, Serialize};
-use treescout_agent::{Bookmark, JoinError, JoinOptions};
+use tokio::sync::oneshot;
+use treescout_agent::{Adapter, Bookmark, JoinError, JoinOptions};
 use treescout_coordinator::{Dispatcher, Ending, Session, SessionOptions, Status};
 use treescout_protocol::link::Address;
-use treescout_protocol::{RobotId, Token};
+use treescout_protocol::{RobotId, Token, remark};
 use treescout_sim_env::WorldOptions;
 
+use super::children::{Children, LastWords};
 use super::keeper::identity;
 use super::{CLOSING_TIME, Team, block_on, network};
 use crate::{RunError, Source};
 
 /// The largest team.
 const MAX_PROCESSES: usize = 4096;
-
-/// The exit status of a child that could not open its world or start its adapter.
-const CANNOT_START: i32 = 2;
 
 /// What a child is told beyond its command line, where other users could read it.
 #[derive(Serialize, Deserialize)]
@@ -49,7 +47,7 @@ pub(super) async fn coordinate(
     }
     let token = Token::random().map_err(RunError::Runtime)?;
     let mut hub = Address::Tcp("127.0.0.1:0".into()).listen(Some(&token))?;
-    let mut children = Children(Vec::new());
+    let mut children = Children::new().map_err(RunError::Runtime)?;
     let mut briefing =
         Briefing { token, options: options.clone(), world: identity(&source), bookmark: None };
     let cannot_start = |cause: io::Error| {
@@ -57,26 +55,32 @@ pub(super) async fn coordinate(
     };
     // Holding a file for each socket to come finds a low `ulimit -n` now, and not as a hang later.
     let mut reserved = Vec::new();
+    let team_size = robots.len();
     for (robot, bookmark) in robots.zip(bookmarks) {
         briefing.bookmark = bookmark;
-        let child = spawn(program, spec, hub.address(), robot, &briefing).map_err(cannot_start)?;
-        children.0.push(Some(child));
+        let line = serde_json::to_string(&briefing).map_err(|error| cannot_start(error.into()))?;
+        let command = command(program, spec, hub.address(), robot);
+        children.spawn(command, &line).map_err(cannot_start)?;
         reserved.extend(io::pipe().map(|(reader, _)| reader));
     }
     drop(reserved);
 
+    // A child connects once its adapter has answered, or fails when that has taken too long.
+    let start_time = options.adapter_timeout.unwrap_or(Adapter::DEFAULT_TIMEOUT);
     let mut options = SessionOptions::default();
+    options.start_time = start_time.saturating_add(options.lost_after);
     (options.token, options.supervised) = (Some(briefing.token), true);
-    let mut false_starts = 0;
+    let mut false_starts = Vec::new();
     let supervise = |session: &mut Session| {
-        for (robot, status) in children.reap() {
-            false_starts += usize::from(status.code() == Some(CANNOT_START));
-            session.handle_exit(robot, &format!("its process ended ({status})"));
+        for LastWords { robot, reason, is_false_start } in children.reap() {
+            session.handle_exit(robot, &reason);
+            false_starts.extend(is_false_start.then_some(reason));
         }
     };
     let result = network::host(dispatcher, &mut *hub, options, &mut team, supervise).await;
-    if false_starts == children.0.len() {
-        return Err(RunError::Runtime(io::Error::other("no robot's process could start")));
+    if false_starts.len() == team_size {
+        let reason = format!("no robot's process could start: {}", false_starts[0]);
+        return Err(RunError::Runtime(io::Error::other(reason)));
     }
     Ok(result)
 }
@@ -99,51 +103,11 @@ fn reopenable(source: &Source, robots: usize) -> Result<(&str, &WorldOptions), R
     }
 }
 
-fn spawn(
-    program: &Path,
-    world: &str,
-    address: &Address,
-    robot: RobotId,
-    briefing: &Briefing,
-) -> io::Result<Child> {
-    let line = serde_json::to_string(briefing)? + "\n";
+fn command(program: &Path, world: &str, address: &Address, robot: RobotId) -> Command {
     let mut command = Command::new(program);
     command.args(["agent", "--briefed", "--connect", &address.to_string()]);
     command.args(["--robot", &robot.to_string(), "--", world]);
-    // Ctrl-C at the terminal must reach the parent alone, or a pause would count as lost robots.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
-    // A child that has died already is found out like any other.
-    child.stdin.as_mut().map(|pipe| pipe.write_all(line.as_bytes()));
-    Ok(child)
-}
-
-/// The children that are still running, by robot. Dropping it ends them.
-struct Children(Vec<Option<Child>>);
-
-impl Children {
-    /// The children that have ended since the last call.
-    fn reap(&mut self) -> impl Iterator<Item = (RobotId, ExitStatus)> {
-        (0..).map(RobotId).zip(&mut self.0).filter_map(|(robot, slot)| {
-            let status = slot.as_mut()?.try_wait().ok()??;
-            *slot = None;
-            Some((robot, status))
-        })
-    }
-}
-
-impl Drop for Children {
-    fn drop(&mut self) {
-        self.0.iter_mut().flatten().for_each(|child| drop(child.stdin.take()));
-        let deadline = Instant::now() + CLOSING_TIME;
-        for child in self.0.iter_mut().flatten() {
-            while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
-                std::thread::sleep(Duration::from_millis(1));
-            }
-            child.kill().and_then(|()| child.wait()).ok();
-        }
-    }
+    command
 }
 
 /// The whole life of a child of [`Runtime::Processes`](super::Runtime::Processes), for the binary
@@ -156,7 +120,7 @@ pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<boo
     io::stdin().lock().read_line(&mut line).map_err(RunError::Runtime)?;
     let briefing: Briefing = serde_json::from_str(&line)
         .map_err(|error| RunError::Setting(format!("no briefing on standard input: {error}")))?;
-    let (orphan, orphaned) = tokio::sync::oneshot::channel::<()>();
+    let (orphan, orphaned) = oneshot::channel::<()>();
     std::thread::spawn(move || {
         io::copy(&mut io::stdin(), &mut io::sink()).ok();
         drop(orphan);
@@ -164,6 +128,23 @@ pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<boo
         std::process::exit(1);
     });
 
+    let (reason, is_false_start) = match take_part(world, address, robot, briefing, orphaned) {
+        Ok(Ok(())) => return Ok(true),
+        Ok(Err(error)) => (remark(error), false),
+        Err(error) => (remark(error), true),
+    };
+    LastWords { robot, reason: reason.to_string(), is_false_start }.say();
+    Ok(false)
+}
+
+/// The outer error is one that kept the robot from starting.
+fn take_part(
+    world: &str,
+    address: &Address,
+    robot: RobotId,
+    briefing: Briefing,
+    orphaned: oneshot::Receiver<()>,
+) -> Result<Result<(), JoinError>, RunError> {
     let source = Source::open(world, &briefing.options)?;
     if identity(&source) != briefing.world {
         return Err(RunError::Setting(format!("{world} has changed since the run began")));
@@ -175,13 +156,6 @@ pub fn run_briefed(world: &str, address: &Address, robot: RobotId) -> Result<boo
     let stop = async { drop(orphaned.await) };
     block_on(false, async {
         let mut environment = source.environment(robot)?;
-        match treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await {
-            Ok(()) => Ok(true),
-            Err(JoinError::Ended(_)) => Ok(false),
-            Err(error) => {
-                tracing::warn!("robot {robot} has failed: {error}");
-                Ok(false)
-            }
-        }
+        Ok(treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await)
     })
 }
