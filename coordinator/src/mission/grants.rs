@@ -1,5 +1,6 @@
 //! How the mission answers a robot that is granted a move.
 
+use treescout_mining::Potential;
 use treescout_protocol::{Command, ExitId, NodeId, Order, RobotId};
 
 use super::{Mission, Phase};
@@ -119,10 +120,11 @@ impl Mission {
     /// whole overhead of the paper's guarantee, plus eight tours of the map for each robot.
     #[cold]
     fn check_progress(&self) -> Result<(), Fault> {
-        let k = self.robots.len() as u128;
-        let (nodes, depth) = (self.map.node_count() as u128, u128::from(self.map.height()));
+        let k = self.robots.len() as u32;
+        let overhead = Potential::bound(k, u64::from(self.map.height()) + 1);
+        let tours = 16 * u128::from(k) * self.map.node_count() as u128;
         let barren = self.totals.steps - self.totals.steps_to_latest_change;
-        if u128::from(barren) > 1200 * k * k * (depth + 1) + 16 * k * nodes {
+        if u128::from(barren) > overhead + tours {
             let policy = self.policy_name();
             return Err(Fault::new(format!(
                 "livelock: policy {policy} took {barren} steps without discovering anything"
