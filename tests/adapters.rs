@@ -87,9 +87,8 @@ fn losing_every_robot_is_an_incomplete_run() {
     for runtime in RUNTIMES {
         let mut command = treescout(&["run", "exec:sleep 600", "-k", "2", "--runtime", runtime]);
         let output = command.args(["--adapter-timeout", "0.05"]).output().unwrap();
-        // A robot's process that fails before it has connected can only log the reason.
-        let text = stdout(&output) + &stderr(&output);
-        assert_eq!(output.status.code(), Some(1), "{text}");
+        let text = stdout(&output);
+        assert_eq!(output.status.code(), Some(1), "{text}{}", stderr(&output));
         assert!(text.contains("every robot was lost"), "{text}");
         assert!(text.contains(r#""robot":1}` within 0.05 s"#), "{text}");
     }
@@ -101,6 +100,15 @@ fn a_door_that_is_locked_from_one_side_is_gone_round() {
     let world = edited_warehouse(&scratch, &[(r#""south": "bay 1""#, r#""south": None"#)]);
     assert_eq!(json(&["run", &world, "-k", "1"])["nodes"], 6);
     assert_eq!(failure(&["adapter-check", &world])["breach"]["clause"], "way-back");
+}
+
+#[test]
+fn a_robot_that_goes_ever_deeper_without_names_is_warned_of_loops_once() {
+    let scratch = Scratch::new();
+    let ring = r#"read _; echo '{"exits":["on"]}'
+        for _ in $(seq 1100); do read _; echo '{"back":"back","exits":["back","on"]}'; done"#;
+    let output = run(&["run", &format!("exec:sh '{}'", scratch.file("ring", ring)), "-k", "1"]);
+    assert_eq!(stderr(&output).matches("if this world has a loop").count(), 1);
 }
 
 #[test]
@@ -129,6 +137,7 @@ fn a_world_that_cannot_be_opened_is_bad_input() {
         (&["run", "exec:./no-such-adapter", "--runtime", "processes"], "cannot start the adapter"),
         (&["adapter-check", "exec:./no-such-adapter"], "cannot start the adapter"),
         (&["run", "exec:"], "empty"),
+        (&["run", "exec:python3", "robot.py"], "quote an adapter's whole command"),
         (&["run", "exec:python3 'a"], "unclosed quote"),
         (&["run", "exec:true", "--adapter-timeout", "0"], "above 0"),
         (&["run", "exec:true", "--root", "dock"], "--root does not apply"),

@@ -145,6 +145,14 @@ fn a_trace_that_cannot_be_written_fails_the_run() {
 }
 
 #[test]
+fn a_map_with_an_unknown_extension_is_an_edge_list_and_says_so() {
+    let scratch = Scratch::new();
+    let output = run(&["run", "gen:path,n=2", "--map-out", &scratch.path("map.json")]);
+    assert!(stderr(&output).contains("will be a CSV edge list"), "{}", stderr(&output));
+    assert_eq!(fs::read_to_string(scratch.path("map.json")).unwrap(), "source,target\n0,1\n");
+}
+
+#[test]
 fn the_saved_map_reads_back_as_the_world_in_every_format() {
     let scratch = Scratch::new();
     let world = "gen:maze,n=100,loops=10";

@@ -168,6 +168,8 @@ fn a_damaged_trace_exits_with_1_and_another_file_with_2() {
         refusal(&["verify", "gen:star,n=5", &scratch.file("other", RING)]).contains("not a trace")
     );
     assert!(refusal(&["verify", "gen:star,n=5", &scratch.path("missing")]).contains("cannot read"));
+    let swapped = refusal(&["verify", &scratch.file("whole", &whole), "gen:star,n=5"]);
+    assert!(swapped.contains("the world first"), "{swapped}");
     let header = scratch.file("header", whole.replacen("\"robots\":2", "\"robots\":true", 1));
     assert!(refusal(&["verify", "gen:star,n=5", &header]).contains("line 1: invalid type"));
 }

@@ -9,6 +9,8 @@ use tempfile::NamedTempFile;
 use treescout::World;
 use treescout::sim_env::Format;
 
+use crate::output;
+
 /// Refuses to let one file serve twice among a command's inputs and outputs.
 pub(crate) fn require_distinct<'a>(
     paths: impl IntoIterator<Item = &'a Path>,
@@ -100,7 +102,14 @@ pub(crate) struct WorldFile {
 
 impl WorldFile {
     pub(crate) fn prepare(path: &Path) -> anyhow::Result<Self> {
-        let format = Format::from_extension(path).unwrap_or(Format::EdgeList);
+        let named = Format::from_extension(path);
+        if named.is_none() && path.extension().is_some() {
+            output::tell(format_args!(
+                "warning: {} will be a CSV edge list; .graphml and .dot choose the other formats",
+                path.display()
+            ));
+        }
+        let format = named.unwrap_or(Format::EdgeList);
         if !format.is_writable() {
             bail!(
                 "cannot write {} as {format}: name a .csv, .graphml or .dot file",

@@ -18,6 +18,7 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::LevelFilter;
 
@@ -41,7 +42,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| with_quoting_tip(error).exit());
     let filter = EnvFilter::builder().with_default_directive(LevelFilter::WARN.into());
     tracing_subscriber::fmt()
         .with_env_filter(filter.from_env_lossy())
@@ -56,4 +57,16 @@ fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+/// Without quotes, the words of an adapter's command arrive as arguments of our own.
+fn with_quoting_tip(mut error: clap::Error) -> clap::Error {
+    let is_bare = |argument: &str| argument.starts_with("exec:") && !argument.contains(' ');
+    if error.kind() == ErrorKind::UnknownArgument
+        && std::env::args_os().any(|argument| argument.to_str().is_some_and(is_bare))
+    {
+        let tip = "quote an adapter's whole command, as in 'exec:python3 robot.py'";
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }

@@ -24,6 +24,8 @@ struct Entry {
     exits: Option<Exits>,
     /// The exit that it was first entered by. The start has none.
     entrance: Option<ExitId>,
+    /// How many places without a name lay in a row on the first way here, this one included.
+    nameless: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +55,7 @@ impl Ledger {
     pub(crate) fn new(start: &Place) -> Self {
         let exits = Some(start.exits.clone());
         Self {
-            entries: vec![Entry { name: start.name.clone(), exits, entrance: None }],
+            entries: vec![Entry { name: start.name.clone(), exits, entrance: None, nameless: 0 }],
             by_name: start.name.iter().map(|name| (name.clone(), START)).collect(),
             links: HashMap::new(),
             here: START,
@@ -75,6 +77,11 @@ impl Ledger {
     /// How many places have been reached.
     pub(crate) fn places(&self) -> usize {
         self.entries.len()
+    }
+
+    /// How far the robot is from the start, or from the last place above it that has a name.
+    pub(crate) fn nameless_depth(&self) -> usize {
+        self.entry(self.here).nameless
     }
 
     /// How many exits have proved blocked.
@@ -161,7 +168,9 @@ impl Ledger {
         let fresh = Spot(self.entries.len());
         let spot = name.map_or(fresh, |name| *self.by_name.entry(name.clone()).or_insert(fresh));
         if spot == fresh {
-            self.entries.push(Entry { name: name.cloned(), exits: None, entrance: Some(back) });
+            let nameless = if name.is_some() { 0 } else { self.entry(near.0).nameless + 1 };
+            let (name, entrance) = (name.cloned(), Some(back));
+            self.entries.push(Entry { name, exits: None, entrance, nameless });
         }
         let far = (spot, back);
         self.check_exists(far)?;

@@ -9,6 +9,9 @@ use crate::{Breach, Clause, Passage};
 
 const VERSION: u32 = 1;
 
+/// A robot that is this deep among places without names may be going round a loop.
+const SUSPICIOUS_DEPTH: usize = 1000;
+
 pub(super) const BYE: &str = r#"{"op":"bye"}"#;
 
 pub(super) fn hello(robot: RobotId) -> String {
@@ -20,6 +23,7 @@ pub(super) fn hello(robot: RobotId) -> String {
 pub(super) struct Dialogue {
     view: View,
     ledger: Ledger,
+    has_warned: bool,
 }
 
 impl Dialogue {
@@ -27,7 +31,8 @@ impl Dialogue {
     pub(super) fn open(line: &[u8]) -> Result<Self, Breach> {
         quoting(line, |reply| match reply {
             Reply::At(view) => {
-                Ok(Self { ledger: Ledger::new(&view.place).allowing_one_way(), view })
+                let ledger = Ledger::new(&view.place).allowing_one_way();
+                Ok(Self { ledger, view, has_warned: false })
             }
             Reply::Blocked => Err(Breach::new(Clause::Answers, "`hello` cannot be blocked".into())),
         })
@@ -61,8 +66,20 @@ impl Dialogue {
             self.ledger.cross(exit, &passage)?;
             self.ledger.see(&view.place)?;
             self.view = view;
+            self.warn_of_loops();
             Ok(passage)
         })
+    }
+
+    fn warn_of_loops(&mut self) {
+        if self.ledger.nameless_depth() == SUSPICIOUS_DEPTH
+            && !std::mem::replace(&mut self.has_warned, true)
+        {
+            tracing::warn!(
+                "a robot is {SUSPICIOUS_DEPTH} places deep and has seen no `place` name; \
+                 if this world has a loop, the run will not end until the adapter names its places"
+            );
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! `treescout verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use anyhow::bail;
 use treescout::WorldOptions;
 use treescout::harness::trace::{self, Reader, Verification};
 
@@ -39,7 +40,12 @@ struct Report<'a> {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
-    let trace = Reader::open(&args.trace)?;
+    let trace = match Reader::open(&args.trace) {
+        Err(error) if Path::new(&args.world).is_file() && Reader::open(&args.world).is_ok() => {
+            bail!("{error} (give the world first, then the trace)")
+        }
+        opened => opened?,
+    };
     let options = options(args, trace.header().world_options());
     let world = world::open(&args.world, &options)?.to_world()?;
     let found = trace::verify(&world, trace)?;

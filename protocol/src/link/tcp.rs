@@ -72,7 +72,7 @@ impl Link for TcpLink {
                     self.line = Line::Up { stream, reader, unsent };
                     Event::Opened
                 }
-                Err(error) => Event::Closed(error.to_string()),
+                Err(error) => Event::Closed(format!("{}: {error}", self.host_port)),
             },
             Line::Up { stream, reader, unsent } => {
                 while !unsent.is_empty() {
