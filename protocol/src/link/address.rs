@@ -90,7 +90,7 @@ pub(super) fn host_port_of(endpoint: &str) -> Option<&str> {
 
 fn is_host_port(text: &str) -> bool {
     text.rsplit_once(':').is_some_and(|(host, port)| {
-        !host.is_empty() && !host.contains(['/', ' ']) && port.parse::<u16>().is_ok()
+        !host.is_empty() && !host.contains(['/', ' ', '?', '#']) && port.parse::<u16>().is_ok()
     })
 }
 
@@ -131,6 +131,13 @@ mod tests {
         let bare: Address = "zenoh:127.0.0.1:7".parse().unwrap();
         assert_eq!(bare.to_string(), "zenoh:tcp/127.0.0.1:7");
         for text in ["", "7", ":7", "localhost", "localhost:70000", "tcp://localhost:7", "zenoh:"] {
+            assert!(text.parse::<Address>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_host_cannot_hold_the_marks_that_end_an_endpoint() {
+        for text in ["zenoh:[?::20", "zenoh:localhost#a=b:7"] {
             assert!(text.parse::<Address>().is_err(), "{text}");
         }
     }
