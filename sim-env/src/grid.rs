@@ -89,12 +89,11 @@ impl Grid {
         root: Option<&str>,
         default: Option<usize>,
     ) -> Result<World, Flaw> {
-        let cells: Vec<u32> =
-            (0..self.cells.len() as u32).filter(|&cell| self.is_free(cell as usize)).collect();
-        if cells.is_empty() {
+        let free = (0..self.cells.len() as u32).filter(|&cell| self.is_free(cell as usize));
+        if at_most(free.clone().count() as u64, MAX_NODES, "free cells")? == 0 {
             return Err(Flaw::new("the map has no free cell"));
         }
-        at_most(cells.len() as u64, MAX_NODES, "free cells")?;
+        let cells: Vec<u32> = free.collect();
         let start = match root {
             Some(root) => self.free_cell(root)?,
             None => default.unwrap_or_else(|| self.largest_part()[0] as usize),
