@@ -71,10 +71,20 @@ fn find_top(text: &str) -> Option<(Frame, &str)> {
 
 pub(super) fn is_maze(text: &str) -> bool {
     // The border of a table in a comment is followed by more comment.
-    find_top(text).is_some_and(|(_, drawing)| {
+    find_top(text).is_some_and(|(frame, drawing)| {
         let below = drawing.lines().skip(1).map(str::trim).find(|line| !line.is_empty());
-        below.is_none_or(|line| line.starts_with(is_vertical) || line.ends_with(is_vertical))
+        below.is_none_or(|line| {
+            (line.starts_with(is_vertical) || line.ends_with(is_vertical))
+                && !is_table_row(line, frame)
+        })
     })
+}
+
+/// Whether a row of cells has all its walls, and text other than marks in several cells.
+fn is_table_row(line: &str, frame: Frame) -> bool {
+    let cells = line.split(|c| is_vertical(c) || c == '┆').map(str::trim);
+    let is_text = |cell: &&str| !["", "S", "s", "G", "g"].contains(cell);
+    cells.clone().count() == frame.width + 2 && cells.filter(is_text).count() > 1
 }
 
 pub(super) fn read(text: &str, root: Option<&str>) -> Result<World, Flaw> {

@@ -77,6 +77,13 @@ fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+/// The tuple of numbers that `text` starts with, such as `(0, 1)`. NetworkX calls cells that.
+fn tuple(text: &str) -> Option<&str> {
+    let inside = text.strip_prefix('(')?;
+    let end = inside.find(|c: char| !c.is_ascii_digit() && !", .-".contains(c))?;
+    inside[end..].starts_with(')').then(|| &text[..end + 2])
+}
+
 /// The offset of the bracket that closes the one that `text` starts with. Brackets may nest.
 fn closing(text: &str, open: u8, close: u8) -> Option<usize> {
     let mut depth = 0;

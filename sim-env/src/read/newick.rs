@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{closing, content_lines, nexus};
+use super::{closing, content_lines, nexus, tuple};
 use crate::error::{offset_of, quoted};
 use crate::limits::{MAX_TREE, at_most};
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
@@ -50,11 +50,21 @@ pub(super) fn is_newick(text: &str) -> bool {
             // Below a title, the bracket could also begin a name in an edge list.
             let has_title = content_lines(&text[..at]).next().is_some();
             let line = scanner.rest().lines().next().unwrap_or_default();
+            if is_edge_of_tuples(line) {
+                return false;
+            }
             !has_title
                 || line.trim_end().ends_with(';')
                 || line.matches('(').count() > 2
                 || !is_balanced(line)
         })
+}
+
+/// Whether a line starts as `(0, 0) (0, 1)` does, which no tree can.
+fn is_edge_of_tuples(line: &str) -> bool {
+    let between = |c: char| c.is_whitespace() || ",;|<->→".contains(c);
+    let second = |first: &str| tuple(line[first.len()..].trim_start_matches(between));
+    tuple(line).and_then(second).is_some() && !line.trim_end().ends_with(';')
 }
 
 fn is_balanced(line: &str) -> bool {

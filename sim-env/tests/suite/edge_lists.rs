@@ -29,9 +29,15 @@ fn layouts_do_not_change_the_world() {
         "id,name,parent_id\n3,x,2\n1,top,NULL\n2,y,1\n4,z,2\n",
         "node,parent\n1,\n2,1.0\n3,2.0\n4,2.0\n",
         "```csv\n1,2\n2,3\n2,4\n```\n",
-        "| From | To |\n|:--|--:|\n| 1 | 2 |\n| 2 | 3 |\n| 2 | 4 |\n",
-        " parent | id\n--------+----\n | 1\n 1 | 2\n 2 | 3\n 2 | 4\n",
-        "+------+----+\n| from | to |\n+------+----+\n| 1 | 2 |\n| 2 | 3 |\n| 2 | 4 |\n+------+----+\n",
+        "  source  target\n0      1       2\n1      2       3\n2      2       4\n",
+        "\"from\" \"to\"\n\"1\" 1 2\n\"2\" 2 3\n\"5\" 2 4\n",
+        "1,2,{}\n2,3,{'weight': 2}\n2,4,{'weight': 2, 'kind': 'a b'}\n",
+        "1,2,{'weight': 2}\n2,3,{'weight': 2}\n2,4,{'weight': 2}\n",
+        "1,2,main door\n2,3,goes from here to there\n2,4,side door\n",
+        "1\t2\tgoes from here to there\n2\t3\tmain door\n2\t4\tside door\n",
+        "1 2 {}\n2 3 {'weight': 2}\n2 4 {}\n",
+        "1 2 # the way in\n2 3\n2 4\t# a dead end\n",
+        "1,2\n2,3\n------\n2,4\n",
         "2,3\n2,4\n1,2\n1,2\n",
         "1,2\n2,1\n2,3\n2,4\n",
     ] {
@@ -48,6 +54,9 @@ fn names_around_arrows_may_hold_spaces() {
         ("bay 1 -- hall\n\"hall\" -- bay 2\n", "bay 1: bay 1-hall bay 2-hall"),
         ("a->b\nb→c\n", "a: a-b b-c"),
         ("a -> b 0.5\nb -> c 2\n", "a: a-b b-c"),
+        ("0,0 -> 0,1\n0,1 -> 1,1\n", "0,0: 0,0-0,1 0,1-1,1"),
+        ("dock -> hall, 1.5\nhall -> bay 1, 2\n", "dock: bay 1-hall dock-hall"),
+        ("a -> b;\nb -> c;\n", "a: a-b b-c"),
         ("a,b,a->b\nb,c,b->c\n", "a: a-b b-c"),
     ] {
         assert_eq!(outline(&parse(text)), expected, "{text}");
@@ -76,11 +85,12 @@ fn rows_that_only_look_like_a_header_are_edges() {
 }
 
 #[test]
-fn an_unknown_header_is_found_above_numbers_or_a_rule_and_the_guess_is_told() {
+fn an_unknown_header_is_found_above_numbers_or_an_index_and_the_guess_is_told() {
     for (text, expected) in [
         ("quelle,ziel\n1,2\n2,3\n", "1: 1-2 2-3"),
         ("quelle,ziel,länge\nx,y,1.5\ny,z,2\n", "x: x-y y-z"),
-        ("| quelle | ziel |\n|-|-|\n| dock | hall |\n", "dock: dock-hall"),
+        (",quelle,ziel\n0,dock,hall\n1,hall,bay\n", "dock: bay-hall dock-hall"),
+        ("quelle ziel\n1 dock hall\n2 hall bay\n", "dock: bay-hall dock-hall"),
     ] {
         let world = parse(text);
         assert_eq!(outline(&world), expected);
@@ -105,6 +115,42 @@ fn names_are_as_written() {
 }
 
 #[test]
+fn a_decimal_comma_does_not_separate_words() {
+    assert_eq!(outline(&parse("dock hall 1,5\nhall bay 0,25\n")), "dock: bay-hall dock-hall");
+}
+
+#[test]
+fn a_tuple_is_one_name() {
+    for separator in [" ", ",", ", ", ";", "\t", " -> "] {
+        let text = "(0, 0)_(0, 1)\n(0, 1)_(-1, 1)\n".replace('_', separator);
+        assert_eq!(outline(&parse(&text)), "(0, 0): (-1, 1)-(0, 1) (0, 0)-(0, 1)", "{text}");
+    }
+    assert_eq!(outline(&parse("(0, 0) (0, 1) {}\n")), "(0, 0): (0, 0)-(0, 1)");
+    assert_warns(&parse("(1,2);(3,4);\n"), "first tree only");
+}
+
+#[test]
+fn a_table_without_column_names_loses_its_index() {
+    for text in [",0,1\n0,5,6\n1,6,7\n", "   0  1\n0  5  6\n1  6  7\n"] {
+        assert_eq!(outline(&parse(text)), "5: 5-6 6-7", "{text}");
+    }
+}
+
+#[test]
+fn a_short_header_above_what_may_be_an_index_gets_a_warning() {
+    let text = "from to\n1 5 6\n2 6 7\n";
+    assert_warns(&parse(text), "one name short");
+    let chosen = options(|options| options.columns = Some("2,3".into()));
+    assert_eq!(outline(&World::parse(text, &chosen).unwrap()), "5: 5-6 6-7");
+}
+
+#[test]
+fn a_comment_that_starts_with_the_name_of_a_node_gets_a_warning() {
+    assert_warns(&parse("from,to\ndock,#1\n#1,#2\n"), "line 3, column 1: skipped this line");
+    assert!(parse("from,to\ndock,#1\n#dock,hall\n\"#1\",#2\n").warnings().is_empty());
+}
+
+#[test]
 fn the_start_is_the_root_of_a_tree_or_else_the_first_name() {
     assert_eq!(start(&parse("b,c\na,b\n")), "a");
     assert_eq!(start(&parse("b,c\na,c\n")), "b");
@@ -119,6 +165,8 @@ fn columns_can_be_chosen_by_name_or_number() {
     for columns in ["inlet, outlet", "2,3"] {
         assert_eq!(outline(&World::parse(table, &choose(columns)).unwrap()), "1: 1-2 2-3");
     }
+    let tabbed = World::parse("7\t8\tbay 1\tbay 2\n", &choose("3,4")).unwrap();
+    assert_eq!(outline(&tabbed), "bay 1: bay 1-bay 2");
     for (columns, words) in [
         ("in,out", "found \"pipe\", \"Inlet\", \"Outlet\""),
         ("2,9", "column 9, but there are 3"),
@@ -147,6 +195,8 @@ fn one_name_is_a_world() {
 fn mistakes_are_located() {
     assert_refused("1 2\n2 3\n3\n", "line 3, column 1: expected the two ends");
     assert_refused("from,to\na,\"b\n", "line 2, column 3: this quoted field is never closed");
+    assert_refused("a -> b\nb -> c -> d\n", "line 2, column 1: this row chains several edges");
+    assert_refused("a b\nb c d\nc\nd\n", "if this is an adjacency list");
     assert_refused("source,target\n", "there are no edges");
     assert_refused("Name,Bus1,Bus2\n", "there are no edges");
     assert_refused("# nothing\n", "there are no edges");

@@ -67,6 +67,7 @@ fn names_that_mean_something_to_a_reader_survive() {
         &["image: x", "resolution: 1"],
         &["x from to y", "1 2 3", "o---o"],
         &["</script><img src=x onerror=alert(1)>", "]]>", "\u{200b}x\u{feff}"],
+        &["-", "---", "─", "━", "(0", "1)", "{'"],
         // Found by fuzzing: these lost their `.0`.
         &["top", "0.0"],
         &["0.0", "1"],

@@ -1,9 +1,12 @@
 //! Other ways to write a graph as a table, which would pass for an edge list of a different graph.
 
-use super::layout::{Layout, SAMPLE};
+use super::layout::Layout;
 use super::rows::{Row, Rows};
+use super::sample::SAMPLE;
 use crate::Flaw;
 use crate::read::{content_lines, number};
+
+pub(super) const ADVICE: &str = "if this is an adjacency list, rewrite it with one edge a row";
 
 /// Refuses a table that is plainly no edge list, and gives a warning for one that may not be.
 pub(super) fn check(text: &str, layout: &Layout) -> Result<Option<String>, Flaw> {
@@ -18,9 +21,9 @@ pub(super) fn check(text: &str, layout: &Layout) -> Result<Option<String>, Flaw>
     } else {
         let data = &rows[rows.partition_point(|row| row.from.len() > layout.data.len())..];
         let is_ragged = data.windows(2).any(|pair| pair[0].filled() != pair[1].filled());
-        let warning = "the rows differ in length, and each was read as one edge; \
-                       if this is an adjacency list, rewrite it with one edge a row";
-        return Ok((is_ragged && !layout.has_header).then(|| warning.into()));
+        let warning =
+            || format!("the rows differ in length, and each was read as one edge; {ADVICE}");
+        return Ok((is_ragged && !layout.has_header).then(warning));
     };
     Err(Flaw::new(format!(
         "this looks like {shape}, which is not read; save it with one edge a row, \
@@ -54,7 +57,7 @@ fn is_matrix(rows: &[Row]) -> bool {
 /// Lines such as `hall: dock, bay`.
 fn is_keyed(text: &str) -> bool {
     let mut keys = content_lines(text).take(SAMPLE).flat_map(|line| line.split_whitespace().next());
-    keys.clone().nth(1).is_some() && keys.all(|key| key.ends_with(':'))
+    keys.clone().nth(1).is_some() && keys.all(|key| key.ends_with(':') && !key.contains('{'))
 }
 
 /// Comments that start with `c`, then a line such as `p edge 4 3`.

@@ -1,14 +1,18 @@
 //! Edge lists: tables with one edge a row.
 
 mod columns;
+mod drawn;
+mod header;
+mod index;
 mod layout;
 mod lookalikes;
 mod rows;
+mod sample;
 
 use self::columns::{Certainty, endpoints};
 use self::layout::Layout;
-use self::rows::{Rows, Separator};
-use super::number;
+use self::rows::{Row, Rows, Separator};
+use super::{comment, number};
 use crate::error::{counted, quoted};
 use crate::escape::Spelling;
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
@@ -33,6 +37,10 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         let row = row?;
         if short_row.is_some() && (lone.len() > 1 || builder.has_edges()) {
             break;
+        }
+        if layout.separator == Separator::Arrow && row.filled() > 2 && options.columns.is_none() {
+            let reason = "this row chains several edges; give each its own row";
+            return Err(Flaw::on(text, row.from, reason).into());
         }
         rows += 1;
         let mut ends = layout.columns.map(|column| row.get(column));
@@ -63,12 +71,9 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         ([(name, _)], false, _) => drop(builder.place(name)),
         (_, _, Some(row)) => {
             let found = quoted(row.lines().next().unwrap_or_default());
-            return Err(Flaw::on(
-                text,
-                row,
-                format!("expected the two ends of an edge, but found {found}"),
-            )
-            .into());
+            let flaw =
+                Flaw::on(text, row, format!("expected the two ends of an edge, but found {found}"));
+            return Err(if doubt.is_some() { flaw.noting(lookalikes::ADVICE) } else { flaw }.into());
         }
         (_, false, _) => {
             return Err(Flaw::new("there are no edges: no row has a name for both ends").into());
@@ -82,6 +87,11 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             counted(lone.len(), "row")
         );
         builder.warn(Flaw::on(text, row, reason).to_string());
+    }
+    if let Some(line) = row_in_comment(&layout, &builder) {
+        let reason =
+            "skipped this line as a comment; if it is an edge, put its first name in quotes";
+        builder.warn(Flaw::on(text, line, reason).to_string());
     }
     layout.warning.into_iter().chain(doubt).for_each(|warning| builder.warn(warning));
     let start = builder.only_root().unwrap_or(PlaceId(0));
@@ -100,6 +110,15 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         world.warnings.push(advice.into());
     }
     Ok(world)
+}
+
+/// The first comment that starts with the name of a node, as `#1,#2` may.
+fn row_in_comment<'a>(layout: &Layout<'a>, builder: &WorldBuilder) -> Option<&'a str> {
+    let mut comments = layout.data.lines().map(str::trim).filter(|line| comment(line).is_some());
+    comments.find(|line| {
+        Row::of(line, layout.separator)
+            .is_some_and(|row| row.filled() > 1 && builder.find(row.get(0)).is_some())
+    })
 }
 
 /// Whether `data` starts as contest problems do, with its numbers of nodes and edges. Read as an

@@ -5,34 +5,38 @@
 
 use std::borrow::Cow;
 
+use super::drawn::{cut, is_bar, is_footer, is_rule};
 use crate::Flaw;
-use crate::read::comment;
+use crate::read::{comment, number, tuple};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Separator {
+pub(super) enum Separator<'a> {
     Char(char),
     /// Any run of white space, or an arrow between spaces.
     Spaces,
     /// An arrow alone, so that names may hold spaces.
     Arrow,
-    /// The bars of a drawn table, as in Markdown. Its frame and rules are left out.
+    /// The bars of a drawn table, as in Markdown.
     Bars,
-}
-
-/// Whether a line is a horizontal rule of a drawn table, such as `|---|:-:|` or `----+----`.
-pub(super) fn is_rule(line: &str) -> bool {
-    line.chars().all(|c| "|+-=: \t".contains(c)) && line.contains('-') && line.contains(['|', '+'])
+    /// The gaps in this rule, between columns of fixed width.
+    Under(&'a str),
 }
 
 const ARROWS: [&str; 5] = ["<->", "-->", "->", "→", " -- "];
 
-impl Separator {
+impl Separator<'_> {
+    pub(super) fn is_drawn(self) -> bool {
+        matches!(self, Self::Bars | Self::Under(_))
+    }
+
     /// What follows the separator, if `text` starts with one.
     fn strip(self, text: &str) -> Option<&str> {
         match self {
             Self::Char(separator) => text.strip_prefix(separator),
-            Self::Spaces => text.strip_prefix(|c: char| c.is_whitespace() && c != '\n'),
-            Self::Bars => text.strip_prefix('|'),
+            Self::Spaces | Self::Under(_) => {
+                text.strip_prefix(|c: char| c.is_whitespace() && c != '\n')
+            }
+            Self::Bars => text.strip_prefix(is_bar),
             Self::Arrow => ARROWS.iter().find_map(|arrow| text.strip_prefix(arrow)),
         }
     }
@@ -46,7 +50,12 @@ pub(super) struct Row<'a> {
     pub(super) fields: Vec<Cow<'a, str>>,
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
+    /// One line as a row, even if it is a comment.
+    pub(super) fn of(line: &'a str, separator: Separator<'a>) -> Option<Self> {
+        Rows::new(line, line, separator).row().ok()
+    }
+
     /// A missing field is empty.
     pub(super) fn get(&self, column: usize) -> &str {
         self.fields.get(column).map_or("", |field| field)
@@ -58,20 +67,35 @@ impl Row<'_> {
     }
 }
 
-/// The rows that hold anything, without comments. It ends after an error.
+/// The rows that hold anything, without comments and rules. It ends after an error.
 pub(super) struct Rows<'a> {
     text: &'a str,
     rest: &'a str,
-    separator: Separator,
+    separator: Separator<'a>,
 }
 
 fn trim(field: &str) -> &str {
     field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'))
 }
 
+/// What follows an arrow, without the ending of `hall;` or `hall, 1.5`. A comma stays if the name
+/// before the arrow has one too.
+fn without_weight<'a>(head: &'a str, tail: &str) -> &'a str {
+    let head = head.trim_end_matches(';');
+    match head.rsplit_once(',') {
+        Some((name, weight))
+            if number(weight).is_some()
+                && name.matches(',').count() == tail.matches(',').count() =>
+        {
+            trim(name)
+        }
+        _ => trim(head),
+    }
+}
+
 impl<'a> Rows<'a> {
     /// The rows of `rest`, which is a slice of `text`.
-    pub(super) fn new(text: &'a str, rest: &'a str, separator: Separator) -> Self {
+    pub(super) fn new(text: &'a str, rest: &'a str, separator: Separator<'a>) -> Self {
         Self { text, rest, separator }
     }
 
@@ -103,12 +127,28 @@ impl<'a> Rows<'a> {
 
     fn row(&mut self) -> Result<Row<'a>, Flaw> {
         let mut row = Row { from: self.rest, fields: Vec::new() };
-        if self.separator == Separator::Bars && self.line().trim_end().ends_with('|') {
+        if let Separator::Under(rule) = self.separator {
+            row.fields.extend(cut(self.line(), rule).into_iter().map(Cow::from));
+            self.skip_line();
+            return Ok(row);
+        }
+        if self.separator == Separator::Bars && self.line().trim_end().ends_with(is_bar) {
             self.skip_padding();
-            self.rest = self.rest.strip_prefix('|').unwrap_or(self.rest);
+            self.rest = self.rest.strip_prefix(is_bar).unwrap_or(self.rest);
         }
         loop {
             self.skip_padding();
+            if row.fields.len() > 1 && self.rest.starts_with("{'") {
+                // NetworkX ends a row with a dictionary, whatever the separator.
+                row.fields.push(self.line().into());
+                break;
+            }
+            if row.fields.len() > 1
+                && self.separator == Separator::Spaces
+                && self.rest.starts_with("# ")
+            {
+                break;
+            }
             let quoted = self.quoted_field()?;
             let is_quoted = quoted.is_some();
             let field = quoted.unwrap_or_else(|| self.bare_field().into());
@@ -123,17 +163,26 @@ impl<'a> Rows<'a> {
                 None => break,
             }
         }
+        if let (Separator::Arrow, [tail, head]) = (self.separator, &mut row.fields[..])
+            && let Cow::Borrowed(name) = head
+        {
+            *name = without_weight(name, tail);
+        }
         self.skip_line();
         Ok(row)
     }
 
     /// Reads up to a separator, the end of the line, or a `#` between spaces that starts a remark.
+    /// A tuple such as `(0, 1)` is never cut.
     fn bare_field(&mut self) -> &'a str {
-        let ends = |&(at, c): &(usize, char)| {
-            let rest = &self.rest[at..];
-            c == '\n' || self.separator.strip(rest).is_some() || rest.starts_with(" # ")
-        };
-        let end = self.rest.char_indices().find(ends).map_or(self.rest.len(), |(at, _)| at);
+        let mut end = 0;
+        while let Some(c) = self.rest[end..].chars().next() {
+            let rest = &self.rest[end..];
+            if c == '\n' || self.separator.strip(rest).is_some() || rest.starts_with(" # ") {
+                break;
+            }
+            end += tuple(rest).map_or(c.len_utf8(), str::len);
+        }
         let field;
         (field, self.rest) = self.rest.split_at(end);
         trim(field)
@@ -177,7 +226,16 @@ impl<'a> Iterator for Rows<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
             let line = self.line().trim_start();
-            if comment(line).is_some() || self.separator == Separator::Bars && is_rule(line) {
+            let is_footer = self.separator.is_drawn() && is_footer(line);
+            if is_footer && line.contains("shown") {
+                self.rest = "";
+                return Some(Err(Flaw::on(
+                    self.text,
+                    line,
+                    "the table shows only some of its rows",
+                )));
+            }
+            if comment(line).is_some() || is_rule(line) || is_footer {
                 self.skip_line();
                 continue;
             }
