@@ -95,6 +95,15 @@ fn losing_every_robot_is_an_incomplete_run() {
 }
 
 #[test]
+fn a_map_that_has_no_place_is_said_not_to_be_saved() {
+    let scratch = Scratch::new();
+    let map = scratch.file("map.csv", "dock,hall\n");
+    let output = treescout(&["run", "exec:true", "--map-out", &map]).output().unwrap();
+    assert!(stderr(&output).contains("no map was saved"), "{}", stderr(&output));
+    assert_eq!(fs::read_to_string(map).unwrap(), "dock,hall\n");
+}
+
+#[test]
 fn a_door_that_is_locked_from_one_side_is_gone_round() {
     let scratch = Scratch::new();
     let world = edited_warehouse(&scratch, &[(r#""south": "bay 1""#, r#""south": None"#)]);

@@ -64,7 +64,7 @@ pub enum Rejection {
     )]
     TooLarge(usize),
     /// The report disagrees with an earlier one.
-    #[error("the report contradicts the map: {0}")]
+    #[error("the report contradicts the map made from earlier reports: {0}")]
     Contradiction(String),
 }
 

@@ -115,6 +115,10 @@ impl WorldBuilder {
         self.numbers.get(&name.into()).copied()
     }
 
+    pub(crate) fn name(&self, place: PlaceId) -> &str {
+        &self.names[place.index()]
+    }
+
     pub(crate) fn has_edges(&self) -> bool {
         !self.edges.is_empty()
     }

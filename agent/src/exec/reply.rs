@@ -41,7 +41,8 @@ pub(super) fn trim(line: &[u8]) -> &[u8] {
 pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
     let text = str::from_utf8(line).map_err(|_| "the reply is not UTF-8")?;
     let Value::Object(reply) = serde_json::from_str(text).map_err(|error| {
-        format!("the reply is not JSON (column {}; logs belong on standard error)", error.column())
+        let hint = hint(text);
+        format!("the reply is not JSON (column {}{hint})", error.column())
     })?
     else {
         return Err("the reply is not a JSON object".into());
@@ -56,6 +57,19 @@ pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
     place.name = optional_name(&reply, "place")?;
     place.at = field(&reply, "at").map(position).transpose()?;
     Ok(Reply::At(View { place, ids, back: optional_name(&reply, "back")? }))
+}
+
+/// The likely cause of a line that is not JSON.
+fn hint(line: &str) -> &'static str {
+    if line.starts_with("{'") {
+        "; write it with json.dumps, not print alone"
+    } else if !line.starts_with('{') {
+        "; logs belong on standard error"
+    } else if line.contains("NaN") || line.contains("Infinity") {
+        "; JSON has no NaN or Infinity"
+    } else {
+        ""
+    }
 }
 
 /// A null counts as absent.
@@ -152,9 +166,10 @@ mod tests {
     fn a_bad_reply_says_what_is_wrong() {
         let nested = "[".repeat(100_000);
         for (line, words) in [
-            (&b"Starting motors"[..], "not JSON"),
+            (&b"Starting motors"[..], "not JSON (column 1; logs belong"),
+            (b"{'exits': []}", "json.dumps"),
             (br#"{"exits":[]} {"exits":[]}"#, "not JSON"),
-            (br#"{"exits":[],"at":[NaN,0]}"#, "not JSON (column 19"),
+            (br#"{"exits":[],"at":[NaN,0]}"#, "not JSON (column 19; JSON has no NaN"),
             (br#"{"exits":[],"at":[1e999,0]}"#, "not JSON"),
             (nested.as_bytes(), "not JSON"),
             (b"{\"place\":\"caf\xe9\"}", "not UTF-8"),

@@ -80,7 +80,11 @@ impl Report {
         // Even if a file cannot be saved, the results are printed.
         let saved = match &self.map {
             Some(file) if summary.nodes > 0 => file.write(&outcome.discovered()?),
-            _ => Ok(()),
+            Some(_) => {
+                output::tell("warning: no map was saved, because no robot reported a place");
+                Ok(())
+            }
+            None => Ok(()),
         };
         let saved = saved.and(self.page.as_ref().map_or(Ok(()), Page::save));
         if self.json {

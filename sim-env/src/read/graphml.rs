@@ -141,16 +141,19 @@ impl Document {
                 self.builder.locate(place, position.into());
             }
         }
-        let undeclared = self.places - self.coordinates.len();
+        let places = (0..self.places as u32).map(PlaceId);
+        let mut undeclared = places.filter(|place| !self.coordinates.contains_key(place));
+        let unknown = undeclared.next().map(|first| {
+            let (nodes, first) =
+                (counted(1 + undeclared.count(), "node"), self.builder.name(first));
+            format!("added {nodes} that only edges name, starting with {}", quoted(first))
+        });
         let remarks = [
             (self.graphs > 1, format!("read the first of {} graphs only", self.graphs)),
             (self.hyperedges > 0, format!("left out {}", counted(self.hyperedges, "hyperedge"))),
-            (undeclared > 0, format!("added {} that only edges name", counted(undeclared, "node"))),
         ];
-        remarks
-            .into_iter()
-            .filter(|remark| remark.0)
-            .for_each(|remark| self.builder.warn(remark.1));
+        let remarks = remarks.into_iter().filter_map(|(holds, remark)| holds.then_some(remark));
+        remarks.chain(unknown).for_each(|remark| self.builder.warn(remark));
         self.builder.build_from(options.root.as_deref(), self.first_node.unwrap_or(PlaceId(0)))
     }
 }

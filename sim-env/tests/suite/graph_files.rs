@@ -21,7 +21,10 @@ fn graphml_is_read_in_any_order_and_nesting() {
     assert_eq!(outline(&world), "a: a-b& a-c c-d");
     assert_eq!(
         world.warnings(),
-        ["read the first of 2 graphs only", "added 1 node that only edges name"]
+        [
+            "read the first of 2 graphs only",
+            "added 1 node that only edges name, starting with \"d\""
+        ]
     );
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use self::pixels::Pixels;
 use self::settings::{KEYS, Settings};
 use super::content_lines;
-use crate::error::quoted;
+use crate::error::{counted, quoted};
 use crate::grid::Grid;
 use crate::{Flaw, World, WorldError, WorldOptions};
 
@@ -52,7 +52,8 @@ fn pixels_per_cell(
     }
     let side = exact.round();
     if (side - exact).abs() > TOLERANCE {
-        warnings.push(format!("rounded --cell to {side} pixels of {resolution} m"));
+        let pixels = counted(side as usize, "pixel");
+        warnings.push(format!("rounded --cell to {pixels} of {resolution} m"));
     }
     Ok(side as usize)
 }
