@@ -9,25 +9,25 @@ use treescout_coordinator::Disk;
 
 /// A handle to the disk. The coordinator's journal holds one, and the simulation another.
 #[derive(Clone, Default)]
-pub(super) struct MemoryDisk(Arc<Mutex<Platter>>);
+pub(super) struct MemoryDisk(Arc<Mutex<DiskState>>);
 
 #[derive(Default)]
-pub(super) struct Platter {
+pub(super) struct DiskState {
     bytes: Vec<u8>,
     /// How many of the bytes would survive a power cut.
     synced: usize,
     /// What goes wrong in the next write, and the share of its bytes that get through first.
-    pub(super) next_write: Option<(Mishap, f64)>,
+    pub(super) next_write: Option<(WriteFailure, f64)>,
     /// What has gone wrong since the coordinator started.
-    pub(super) mishap: Option<Mishap>,
+    pub(super) failure: Option<WriteFailure>,
     /// Whether a tail has been cut off since this was last reset.
     pub(super) was_cut: bool,
     /// Whether a sync only pretends.
-    pub(super) lies: bool,
+    pub(super) ignores_sync: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mishap {
+pub(super) enum WriteFailure {
     /// The process dies, and can write nothing more.
     Death,
     /// The write fails, and the process lives to clean up.
@@ -35,31 +35,31 @@ pub(super) enum Mishap {
 }
 
 impl MemoryDisk {
-    pub(super) fn platter(&self) -> MutexGuard<'_, Platter> {
+    pub(super) fn state(&self) -> MutexGuard<'_, DiskState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Loses the end of what was not synced, and turns a stretch of the rest into zeros.
     pub(super) fn cut_power(&self, random: &mut ChaCha8Rng) {
-        let mut platter = self.platter();
-        let unsynced = platter.synced as u64..=platter.bytes.len() as u64;
+        let mut state = self.state();
+        let unsynced = state.synced as u64..=state.bytes.len() as u64;
         let mut marks = [(); 3].map(|()| random.random_range(unsynced.clone()) as usize);
         marks.sort_unstable();
         if random.random() {
-            platter.bytes.truncate(marks[2]);
+            state.bytes.truncate(marks[2]);
         }
-        if platter.lies {
+        if state.ignores_sync {
             // Damage in the middle would be refused, which is not the loss to be shown.
-            platter.bytes.truncate(marks[0]);
+            state.bytes.truncate(marks[0]);
         } else {
-            platter.bytes[marks[0]..marks[1]].fill(0);
+            state.bytes[marks[0]..marks[1]].fill(0);
         }
-        platter.synced = platter.bytes.len();
+        state.synced = state.bytes.len();
     }
 
-    fn alive(&self) -> io::Result<MutexGuard<'_, Platter>> {
-        Some(self.platter())
-            .filter(|platter| platter.mishap != Some(Mishap::Death))
+    fn alive(&self) -> io::Result<MutexGuard<'_, DiskState>> {
+        Some(self.state())
+            .filter(|state| state.failure != Some(WriteFailure::Death))
             .ok_or_else(|| io::Error::other("the process is dead"))
     }
 }
@@ -71,28 +71,28 @@ impl Disk for MemoryDisk {
     }
 
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let mut platter = self.alive()?;
-        let Some((mishap, share)) = platter.next_write.take() else {
-            platter.bytes.extend(bytes);
+        let mut state = self.alive()?;
+        let Some((failure, share)) = state.next_write.take() else {
+            state.bytes.extend(bytes);
             return Ok(());
         };
-        platter.bytes.extend(bytes.iter().take((share * bytes.len() as f64) as usize));
-        platter.mishap = Some(mishap);
+        state.bytes.extend(bytes.iter().take((share * bytes.len() as f64) as usize));
+        state.failure = Some(failure);
         Err(io::ErrorKind::StorageFull.into())
     }
 
     fn truncate(&mut self, length: u64) -> io::Result<()> {
-        let mut platter = self.alive()?;
-        platter.was_cut = true;
-        platter.bytes.truncate(length as usize);
-        platter.synced = platter.synced.min(length as usize);
+        let mut state = self.alive()?;
+        state.was_cut = true;
+        state.bytes.truncate(length as usize);
+        state.synced = state.synced.min(length as usize);
         Ok(())
     }
 
     fn sync(&mut self) -> io::Result<()> {
-        let mut platter = self.alive()?;
-        if !platter.lies {
-            platter.synced = platter.bytes.len();
+        let mut state = self.alive()?;
+        if !state.ignores_sync {
+            state.synced = state.bytes.len();
         }
         Ok(())
     }

@@ -4,20 +4,24 @@
 //! real fleets run. Only the clock, the network, the disk and the robots' bodies are simulated, all
 //! from one seed. Start at [`Simulation`].
 
-mod base;
+// A `trial` owns the `coordinator` and the `agents`. Those two meet only through the `network`,
+// and both are checked against the `history`.
+mod agents;
+mod coordinator;
 mod disk;
 mod faults;
 mod findings;
-mod ledger;
-mod robots;
+mod history;
+mod network;
+mod plant;
 mod trial;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-pub use faults::Plant;
 pub use findings::{Case, Failure, Findings, Tally, Violation};
+pub use plant::Plant;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tracing::subscriber::{NoSubscriber, with_default};
@@ -99,9 +103,6 @@ impl Simulation {
     }
 
     /// Plants a bug, to show that the simulation finds it.
-    ///
-    /// Not part of the stable API: it is public for the command line.
-    #[doc(hidden)]
     pub fn plant(mut self, plant: Plant) -> Self {
         self.settings.plant = Some(plant);
         self
@@ -158,7 +159,7 @@ impl Settings {
         seed: u64,
         tally: &mut Tally,
     ) -> Result<(), Violation> {
-        let trial = Trial::new(self, world, robots, seed, tally);
+        let trial = Trial::new(&self.policy, self.plant, world, robots, seed, tally);
         catch_unwind(AssertUnwindSafe(|| trial.run())).unwrap_or(Err(Violation::Panic))
     }
 

@@ -8,23 +8,23 @@ use treescout_coordinator::{Event, Map, Mission, Observer};
 use treescout_protocol::{Command, ExitId, Life, NodeId, Order, RobotId};
 use treescout_sim_env::{PlaceId, World};
 
-use super::Violation;
+use super::findings::Violation;
 
-/// A handle to the books. The simulation holds one, and the coordinator another as its observer.
+/// A handle to the records. Each end holds one, and the dispatcher another as its observer.
 #[derive(Clone)]
-pub(super) struct Ledger(Arc<Mutex<Books>>);
+pub(super) struct History(Arc<Mutex<Records>>);
 
-struct Books {
+struct Records {
     world: Arc<World>,
     /// By life, which is also the number of the agent's process.
-    lives: Vec<Account>,
+    lives: Vec<LifeRecord>,
     /// The place that each node of the present coordinator's map really is.
     places: BTreeMap<NodeId, PlaceId>,
     /// What the observer has found.
     violation: Option<Violation>,
 }
 
-struct Account {
+struct LifeRecord {
     robot: RobotId,
     /// The orders sent to it, by number.
     orders: Vec<Command>,
@@ -34,60 +34,61 @@ struct Account {
     counted: usize,
 }
 
-impl Account {
+impl LifeRecord {
     /// The first report after the counted one that follows a real move.
     fn next_move(&self) -> Option<usize> {
         (self.counted + 1..self.stops.len()).find(|&seq| self.stops[seq] != self.stops[seq - 1])
     }
 }
 
-impl Ledger {
+impl History {
     pub(super) fn new(world: Arc<World>) -> Self {
-        let books = Books { world, lives: Vec::new(), places: BTreeMap::new(), violation: None };
-        Self(Arc::new(Mutex::new(books)))
+        let records =
+            Records { world, lives: Vec::new(), places: BTreeMap::new(), violation: None };
+        Self(Arc::new(Mutex::new(records)))
     }
 
-    fn books(&self) -> MutexGuard<'_, Books> {
+    fn records(&self) -> MutexGuard<'_, Records> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Opens an account for a new agent at the root.
-    pub(super) fn enrol(&self, robot: RobotId) -> Life {
-        let mut books = self.books();
-        let stops = vec![books.world.start()];
-        books.lives.push(Account { robot, orders: Vec::new(), stops, counted: 0 });
-        Life(books.lives.len() as u64 - 1)
+    /// Starts the record of a new agent at the root.
+    pub(super) fn add_life(&self, robot: RobotId) -> Life {
+        let mut records = self.records();
+        let stops = vec![records.world.start()];
+        records.lives.push(LifeRecord { robot, orders: Vec::new(), stops, counted: 0 });
+        Life(records.lives.len() as u64 - 1)
     }
 
     /// An observer for a coordinator that knows nothing yet.
     pub(super) fn for_new_coordinator(&self) -> Self {
-        let mut books = self.books();
-        books.lives.iter_mut().for_each(|account| account.counted = 0);
-        books.places = BTreeMap::from([(NodeId::ROOT, books.world.start())]);
+        let mut records = self.records();
+        records.lives.iter_mut().for_each(|record| record.counted = 0);
+        records.places = BTreeMap::from([(NodeId::ROOT, records.world.start())]);
         self.clone()
     }
 
     pub(super) fn note_step(&self, life: usize, place: PlaceId) {
-        self.books().lives[life].stops.push(place);
+        self.records().lives[life].stops.push(place);
     }
 
     pub(super) fn latest_order(&self, life: usize) -> Option<u64> {
-        (self.books().lives[life].orders.len() as u64).checked_sub(1)
+        (self.records().lives[life].orders.len() as u64).checked_sub(1)
     }
 
     /// An order answers a report that was made, and always in the same way.
     pub(super) fn note_order(&self, order: &Order) -> Result<(), Violation> {
-        let mut books = self.books();
-        let (home, Order { robot, seq, command, .. }) = (books.world.start(), *order);
-        let account = &mut books.lives[order.life.0 as usize];
-        let Some(&place) = account.stops.get(seq as usize) else {
+        let mut records = self.records();
+        let (home, Order { robot, seq, command, .. }) = (records.world.start(), *order);
+        let record = &mut records.lives[order.life.0 as usize];
+        let Some(&place) = record.stops.get(seq as usize) else {
             let text = format!("report {seq} of robot {robot} was answered but never made");
             return Err(Violation::AppliedTwice(text));
         };
-        if account.orders.len() as u64 == seq {
-            account.orders.push(command);
+        if record.orders.len() as u64 == seq {
+            record.orders.push(command);
         }
-        if account.orders.get(seq as usize) != Some(&command) {
+        if record.orders.get(seq as usize) != Some(&command) {
             Err(Violation::Forgotten(format!("report {seq} of robot {robot} got two answers")))
         } else if command == Command::Finish && place != home {
             Err(Violation::WrongMap(format!("robot {robot} was told to finish away from home")))
@@ -98,22 +99,22 @@ impl Ledger {
 
     /// A robot sets out only on the order that answers its latest report.
     pub(super) fn check_departure(&self, life: usize, exit: ExitId) -> Result<(), Violation> {
-        let account = &self.books().lives[life];
-        match account.orders.get(account.stops.len() - 1) {
+        let record = &self.records().lives[life];
+        match record.orders.get(record.stops.len() - 1) {
             Some(Command::Move { exit: ordered, .. }) if *ordered == exit => Ok(()),
             _ => Err(Violation::AppliedTwice(format!(
                 "robot {} obeyed an order twice",
-                account.robot
+                record.robot
             ))),
         }
     }
 
     /// A restarted coordinator knows of every move whose report was answered.
     pub(super) fn check_memory(&self) -> Result<(), Violation> {
-        self.books().lives.iter().try_for_each(|account| match account.next_move() {
-            Some(seq) if seq < account.orders.len() => Err(Violation::Forgotten(format!(
+        self.records().lives.iter().try_for_each(|record| match record.next_move() {
+            Some(seq) if seq < record.orders.len() => Err(Violation::Forgotten(format!(
                 "a restart lost report {seq} of robot {}, which had been answered",
-                account.robot
+                record.robot
             ))),
             _ => Ok(()),
         })
@@ -121,7 +122,7 @@ impl Ledger {
 
     /// The map has each place of the world once, under its name, and the same edges.
     pub(super) fn check_map(&self, map: &Map) -> Result<(), Violation> {
-        let Books { world, places, .. } = &*self.books();
+        let Records { world, places, .. } = &*self.records();
         let real = |node| places.get(&node).copied();
         let everywhere = || (0..world.nodes() as u32).map(PlaceId);
         let mut found: Vec<_> = map.places().map(real).collect();
@@ -141,19 +142,19 @@ impl Ledger {
 
     /// Whatever the observer has found.
     pub(super) fn verdict(&self) -> Result<(), Violation> {
-        self.books().violation.take().map_or(Ok(()), Err)
+        self.records().violation.take().map_or(Ok(()), Err)
     }
 }
 
-impl Books {
+impl Records {
     /// Each move that the coordinator counts is the next that the robot made.
     fn count(&mut self, life: Life, from: NodeId, to: NodeId) -> Result<(), Violation> {
-        let account = &mut self.lives[life.0 as usize];
-        let robot = account.robot;
-        account.counted = account.next_move().ok_or_else(|| {
+        let record = &mut self.lives[life.0 as usize];
+        let robot = record.robot;
+        record.counted = record.next_move().ok_or_else(|| {
             Violation::AppliedTwice(format!("a move of robot {robot} was counted twice"))
         })?;
-        for (node, &place) in [from, to].into_iter().zip(&account.stops[account.counted - 1..]) {
+        for (node, &place) in [from, to].into_iter().zip(&record.stops[record.counted - 1..]) {
             if *self.places.entry(node).or_insert(place) != place {
                 return Err(Violation::WrongMap(format!(
                     "robot {robot} is not where the map has it"
@@ -164,14 +165,14 @@ impl Books {
     }
 }
 
-impl Observer for Ledger {
+impl Observer for History {
     fn observe(&mut self, mission: &Mission, event: Event) -> io::Result<()> {
         if let Event::Moved { robot, from, to } = event
             && let Some(life) = mission.life(robot)
         {
-            let mut books = self.books();
-            let found = books.count(life, from, to).err();
-            books.violation = books.violation.take().or(found);
+            let mut records = self.records();
+            let found = records.count(life, from, to).err();
+            records.violation = records.violation.take().or(found);
         }
         Ok(())
     }
@@ -182,7 +183,7 @@ mod tests {
     use super::*;
     use crate::{Exploration, Runtime};
 
-    /// Whether the ledger for `world` accepts the map of `explored`, whose nodes it takes for the
+    /// Whether the history for `world` accepts the map of `explored`, whose nodes it takes for the
     /// places of the same name.
     fn accepts(world: &[u32], explored: &[u32]) -> bool {
         let [world, explored] =
@@ -191,9 +192,9 @@ mod tests {
         let map = outcome.mission.map();
         let places = map.places().filter_map(|node| Some((node, world.find(&map.label(node))?)));
         let places = places.collect();
-        let ledger = Ledger::new(Arc::new(world));
-        ledger.books().places = places;
-        ledger.check_map(map).is_ok()
+        let history = History::new(Arc::new(world));
+        history.records().places = places;
+        history.check_map(map).is_ok()
     }
 
     #[test]
