@@ -1,8 +1,14 @@
 //! The fault simulation: the real state machines pass it, and planted bugs do not.
 
 use treescout::PolicySpec;
-use treescout::coordinator::{Fault, Policy, Step, Turn};
+use treescout::coordinator::{
+    Dispatcher, Fault, Mission, Output, Policy, Session, SessionOptions, Setup, Step, Turn,
+};
 use treescout::harness::simulation::{Plant, Simulation, Violation};
+use treescout::protocol::link::{ConnectionId, Event};
+use treescout::protocol::{
+    Exits, Hello, Life, Place, Report, RobotId, Sighting, ToAgent, ToCoordinator,
+};
 
 use crate::support::{Scratch, json, run, stdout, world};
 
@@ -25,10 +31,45 @@ fn every_policy_survives() {
     }
 }
 
+/// A failure that the simulation found, written out event by event, so that it does not depend on
+/// what any seed draws.
 #[test]
-fn a_claimant_that_was_replaced_while_it_waited_is_not_let_in() {
-    let failure = Simulation::new().seeds(1902..1903).run().unwrap().failure;
-    assert!(failure.is_none(), "{failure:?}");
+fn an_agent_that_was_replaced_while_it_waited_is_not_let_in() {
+    let (robot, old, new) = (RobotId(0), Life(10), Life(20));
+    let hello = |life, attempt| ToCoordinator::Hello(Hello::new(robot, life, attempt, None));
+    let root = Place::new(Exits::Plain(2));
+    let start =
+        |life| ToCoordinator::Report(Report::new(robot, life, 0, Sighting::Start(root.clone())));
+    let closed = || Event::Closed("it hung up".into());
+    let events = [
+        // The old agent joins, and loses its connection.
+        (0, Event::Opened),
+        (0, Event::Message(hello(old, 1))),
+        (0, Event::Message(start(old))),
+        (0, closed()),
+        // A new one gets the number. The old one is back before that has reported, and waits.
+        (1, Event::Opened),
+        (1, Event::Message(hello(new, 1))),
+        (2, Event::Opened),
+        (2, Event::Message(hello(old, 2))),
+        // The new one's first report replaces the old one for good. Then the number falls free.
+        (1, Event::Message(start(new))),
+        (1, closed()),
+        (2, Event::Message(start(old))),
+    ];
+    let mission = Mission::new(&PolicySpec::default(), Setup::new(1)).unwrap();
+    let dispatcher = Dispatcher::new(mission, None);
+    let mut session = Session::new(dispatcher, None, SessionOptions::default(), Default::default());
+    let mut told = Vec::new();
+    for (connection, event) in events {
+        session.handle_event(ConnectionId(connection), event);
+        told.extend(session.flush().filter_map(|(to, output)| match output {
+            Output::Send(message) if to == ConnectionId(2) => Some(message),
+            _ => None,
+        }));
+    }
+    assert!(matches!(told.first(), Some(ToAgent::Refused(_))), "{told:?}");
+    assert_eq!(session.dispatcher().mission().life(robot), Some(new));
 }
 
 #[test]
