@@ -1,11 +1,11 @@
-//! The schedule search and the shrinker.
+//! The schedule search, and the failures that it makes small.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use treescout::coordinator::{Ending, Fault, Map, Policy, Step, Turn};
+use treescout::harness::Script;
 use treescout::harness::check::{Check, Failure, Violation};
-use treescout::harness::{Script, shrink};
 use treescout::protocol::{NodeId, RobotId};
 use treescout::sim_env::{Format, WorldBuilder};
 use treescout::{Exploration, PolicySpec, Runtime, Summary, World};
@@ -232,13 +232,4 @@ fn bad_usage_is_refused() {
     assert!(refusal(&["check", "-k", "2"]).contains("--up-to"));
     assert!(refusal(&["check", "--up-to", "40"]).contains("16"));
     assert!(refusal(&["check", &file, "--save", &scratch.path("mine")]).contains("overwritten"));
-}
-
-#[test]
-fn the_shrinker_keeps_only_what_the_failure_needs() {
-    let needs = |list: &[u32]| [3, 500, 501, 998].iter().all(|item| list.contains(item));
-    assert_eq!(shrink::list((0..1000).collect(), needs), [3, 500, 501, 998]);
-    let looped = shrink::world(&ring(40), |world| !world.is_tree()).unwrap();
-    assert_eq!((looped.nodes(), looped.edges()), (3, 3));
-    assert!(shrink::world(&ring(4), |_| false).is_none());
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use treescout_agent::EnvironmentError;
 use treescout_coordinator::{JournalError, SetupError};
 use treescout_protocol::link::LinkError;
+use treescout_protocol::parameters::ParameterError;
 use treescout_sim_env::WorldError;
 
 /// Why an exploration could not start. Once it has started, its
@@ -47,4 +48,10 @@ pub enum RunError {
     /// The operating system refused the threads, sockets or processes that the runtime needs.
     #[error("cannot start the runtime: {0}")]
     Runtime(io::Error),
+}
+
+impl From<ParameterError> for RunError {
+    fn from(error: ParameterError) -> Self {
+        Self::Setting(error.to_string())
+    }
 }

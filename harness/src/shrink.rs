@@ -1,25 +1,13 @@
 //! Making a failing case small.
 //!
-//! Not part of the stable API: it is public for the tests that cross crates.
-//!
 //! Both functions take a test that says whether a candidate still fails, and return a case for
 //! which it does, if it did for the original. A test that starts to answer `false`, because its
 //! time is up, makes them return soon.
-//!
-//! ```
-//! use treescout_harness::shrink;
-//! use treescout_sim_env::World;
-//!
-//! let world = World::open("gen:recursive,n=500", &Default::default())?;
-//! assert_eq!(shrink::world(&world, |world| world.depth() >= 3).map(|w| w.nodes()), Some(4));
-//! assert_eq!(shrink::list((0..100).collect(), |list| list.contains(&7)), [7]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
 
 use treescout_sim_env::{PlaceId, World, WorldBuilder};
 
 /// Drops items, such as the turns of a script, until no single one can go, nor two neighbours.
-pub fn list<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
+pub(crate) fn list<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
     shorten(&mut items, &mut |items, run| {
         let rest = [&items[..run.start], &items[run.end..]].concat();
         fails(&rest).then_some(rest)
@@ -31,7 +19,7 @@ pub fn list<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) ->
 ///
 /// The result's nodes are named by number, and its exits keep their order when it is saved and read
 /// again. It is `None` if no such world fails, not even one of the same shape.
-pub fn world(world: &World, mut fails: impl FnMut(&World) -> bool) -> Option<World> {
+pub(crate) fn world(world: &World, mut fails: impl FnMut(&World) -> bool) -> Option<World> {
     let mut edges = breadth_first(world);
     let mut smallest = None;
     let mut attempt = |edges: &[Edge]| {
@@ -121,4 +109,25 @@ fn build(edges: &[Edge]) -> Option<World> {
         builder.build(PlaceId(0)).ok()
     };
     assemble(&breadth_first(&assemble(edges)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn generate(spec: &str) -> World {
+        World::open(spec, &Default::default()).unwrap()
+    }
+
+    #[test]
+    fn only_what_the_failure_needs_is_kept() {
+        let needs = |list: &[u32]| [3, 500, 501, 998].iter().all(|item| list.contains(item));
+        assert_eq!(list((0..1000).collect(), needs), [3, 500, 501, 998]);
+        let deep = world(&generate("gen:recursive,n=500"), |world| world.depth() >= 3).unwrap();
+        assert_eq!(deep.nodes(), 4);
+        let maze = generate("gen:maze,n=40,loops=1");
+        let looped = world(&maze, |world| !world.is_tree()).unwrap();
+        assert_eq!((looped.nodes(), looped.edges()), (3, 3));
+        assert!(world(&maze, |_| false).is_none());
+    }
 }

@@ -10,6 +10,8 @@ pub mod codec;
 mod ids;
 pub mod link;
 mod order;
+#[doc(hidden)]
+pub mod parameters;
 mod place;
 mod report;
 mod session;

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+pub(crate) use treescout_protocol::parameters::quoted;
+
 /// Why a world could not be read, generated or built.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -98,14 +100,6 @@ impl std::error::Error for Flaw {}
 /// Where `part`, a slice of `text`, starts in it.
 pub(crate) fn offset_of(part: &str, text: &str) -> usize {
     part.as_ptr().addr().saturating_sub(text.as_ptr().addr())
-}
-
-/// A user's text as it may stand in a message: quoted, cut short, and harmless to a terminal.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
 }
 
 /// Another library's message, which may quote the file, made short and harmless to a terminal.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use treescout_mining::{LazyPlayer, Player, PotentialPlayer, PowerPlayer};
+use treescout_protocol::parameters::Parameters;
 
 use super::Policy;
 use super::adaptive::{Adaptive, DEFAULT_BUDGET, MAX_BUDGET};
@@ -104,10 +105,10 @@ impl PolicySpec {
         if self.name() != "adaptive" {
             return Err(SetupError::Policy(format!("policy {self} takes no settings")));
         }
-        let budget = setting
-            .split_once('=')
-            .filter(|(key, _)| key.trim().eq_ignore_ascii_case("budget"))
-            .and_then(|(_, value)| value.trim().parse::<f64>().ok())
+        let mut given = Parameters::new(self.name(), setting);
+        let budget = given.take_text("budget").ok().flatten().filter(|_| given.finish().is_ok());
+        let budget = budget
+            .and_then(|value| value.parse::<f64>().ok())
             .filter(|budget| budget.is_sign_positive() && *budget <= MAX_BUDGET);
         let budget = budget.ok_or_else(|| {
             SetupError::Policy(format!(

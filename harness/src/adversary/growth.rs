@@ -9,9 +9,9 @@ use super::strategy::{Choice, Situation, Strategy};
 
 /// A node's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Spot(pub(super) u32);
+pub(super) struct NodeIndex(pub(super) u32);
 
-impl Spot {
+impl NodeIndex {
     pub(super) const ROOT: Self = Self(0);
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Growth {
 }
 
 struct Node {
-    parent: Spot,
+    parent: NodeIndex,
     branch: usize,
     /// `None` until it is reached.
     children: Option<Range<u32>>,
@@ -51,25 +51,25 @@ impl Growth {
             size,
             team,
             length,
-            nodes: vec![Node { parent: Spot::ROOT, branch: 0, children: None }],
+            nodes: vec![Node { parent: NodeIndex::ROOT, branch: 0, children: None }],
             branches: vec![Branch { robots: team, length, unreached: 1 }],
             open: BTreeSet::from([(team, 0)]),
         };
-        growth.reach(Spot::ROOT);
+        growth.reach(NodeIndex::ROOT);
         growth
     }
 
     /// A node's exits lead to its children, and the last to its parent.
-    pub(super) fn exits(&self, spot: Spot) -> u32 {
-        self.children(spot).len() as u32 + u32::from(spot != Spot::ROOT)
+    pub(super) fn exits(&self, spot: NodeIndex) -> u32 {
+        self.children(spot).len() as u32 + u32::from(spot != NodeIndex::ROOT)
     }
 
     /// Moves a robot through an exit, and returns where it arrives and by which exit.
-    pub(super) fn cross(&mut self, from: Spot, exit: ExitId) -> Option<(Spot, ExitId)> {
+    pub(super) fn cross(&mut self, from: NodeIndex, exit: ExitId) -> Option<(NodeIndex, ExitId)> {
         if exit.0 >= self.exits(from) {
             return None;
         }
-        let child = self.children(from).nth(exit.index()).map(Spot);
+        let child = self.children(from).nth(exit.index()).map(NodeIndex);
         let to = child.unwrap_or(self.node(from).parent);
         let (left, entered) = (self.node(from).branch, self.node(to).branch);
         if left != entered {
@@ -94,7 +94,7 @@ impl Growth {
     }
 
     /// Decides the children of a node that a robot has just reached.
-    fn reach(&mut self, spot: Spot) {
+    fn reach(&mut self, spot: NodeIndex) {
         let (id, first) = (self.node(spot).branch, self.nodes.len() as u32);
         self.branches[id].unreached -= 1;
         let (children, is_fork) = match self.choose(id) {
@@ -137,11 +137,11 @@ impl Growth {
         })
     }
 
-    fn node(&self, spot: Spot) -> &Node {
+    fn node(&self, spot: NodeIndex) -> &Node {
         &self.nodes[spot.0 as usize]
     }
 
-    fn children(&self, spot: Spot) -> Range<u32> {
+    fn children(&self, spot: NodeIndex) -> Range<u32> {
         self.node(spot).children.clone().unwrap_or(0..0)
     }
 }

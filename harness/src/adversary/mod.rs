@@ -10,11 +10,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use async_trait::async_trait;
 use treescout_agent::{Environment, EnvironmentError, Passage};
+use treescout_protocol::parameters::Parameters;
 use treescout_protocol::{ExitId, Exits, Name, Place};
 
 use crate::RunError;
-use crate::parameters::Parameters;
-use growth::{Growth, Spot};
+use growth::{Growth, NodeIndex};
 use strategy::Strategy;
 
 const MAX_NODES: u32 = 10_000_000;
@@ -43,14 +43,15 @@ impl Adversary {
         };
         let nodes = given.take("n", 1..=MAX_NODES)?.unwrap_or(DEFAULT_NODES);
         let length = given.take("length", 1..=MAX_NODES)?;
-        given.finish().map(|()| Self { strategy, nodes, length })
+        given.finish()?;
+        Ok(Self { strategy, nodes, length })
     }
 
     /// A robot at the root of a new tree for a team of `robots`. Its clones are the team.
     pub(crate) fn start(self, robots: u32) -> Explorer {
         let length = self.length.unwrap_or(self.strategy.length(self.nodes, robots));
         let growth = Growth::new(self.strategy, self.nodes, robots, length);
-        Explorer { growth: Arc::new(Mutex::new(growth)), here: Spot::ROOT }
+        Explorer { growth: Arc::new(Mutex::new(growth)), here: NodeIndex::ROOT }
     }
 }
 
@@ -58,7 +59,7 @@ impl Adversary {
 #[derive(Clone)]
 pub(crate) struct Explorer {
     growth: Arc<Mutex<Growth>>,
-    here: Spot,
+    here: NodeIndex,
 }
 
 impl Explorer {

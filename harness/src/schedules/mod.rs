@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use treescout_coordinator::{MAX_ROBOTS, Schedule};
 use treescout_protocol::RobotId;
+use treescout_protocol::parameters::Parameters;
 
 use crate::RunError;
-use crate::parameters::Parameters;
 use adaptive::{Freeze, Furthest};
 use fair::{Random, RoundRobin};
 use queue::Queue;
@@ -43,9 +43,7 @@ pub struct ScheduleSpec {
 
 impl ScheduleSpec {
     /// How each built-in schedule is written, with the defaults of its parameters, and what it does.
-    ///
-    /// Not part of the stable API: it is public for the command line.
-    #[doc(hidden)]
+    /// This is for a program's help text: later releases may add rows, and reword them.
     pub const BUILT_IN: &[(&str, &str)] = &[
         ("round-robin", "in each round, every robot makes one move"),
         ("random", "each move goes to a robot drawn at random"),
@@ -79,9 +77,6 @@ impl ScheduleSpec {
     }
 
     /// The file that the schedule was read from, if it is a script.
-    ///
-    /// Not part of the stable API: it is public for the command line.
-    #[doc(hidden)]
     pub fn file(&self) -> Option<&Path> {
         self.name.strip_prefix(SCRIPT).map(Path::new)
     }
@@ -179,7 +174,8 @@ impl FromStr for ScheduleSpec {
             let unknown = format!("unknown schedule {name:?}; the schedules are {known}");
             return Err(RunError::Setting(unknown));
         };
-        given.finish().map(|()| schedule)
+        given.finish()?;
+        Ok(schedule)
     }
 }
 

@@ -6,6 +6,7 @@ mod trees;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use treescout_protocol::parameters::Parameters;
 
 use self::settings::Settings;
 use crate::error::quoted;
@@ -50,14 +51,13 @@ pub(crate) fn generate(spec: &str, options: &WorldOptions) -> Result<World, Worl
 }
 
 fn make(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let (name, settings) = spec.split_once(',').unwrap_or((spec, ""));
-    let name = name.trim().to_ascii_lowercase();
-    let family =
-        FAMILIES.iter().find(|family| family.names.contains(&&*name)).ok_or_else(|| {
-            let names = FAMILIES.map(|family| family.names[0]).join(", ");
-            Flaw::new(format!("unknown family {}; the families are {names}", quoted(&name)))
-        })?;
-    let settings = Settings::parse(settings, family.keys)?;
+    let given = Parameters::parse(spec);
+    let name = given.name.as_str();
+    let family = FAMILIES.iter().find(|family| family.names.contains(&name)).ok_or_else(|| {
+        let names = FAMILIES.map(|family| family.names[0]).join(", ");
+        Flaw::new(format!("unknown family {}; the families are {names}", quoted(name)))
+    })?;
+    let settings = Settings::new(given, family.keys)?;
     let mut random = ChaCha8Rng::seed_from_u64(settings.number("seed")?.unwrap_or(options.seed));
     let root = options.root.as_deref();
     match family.maker {

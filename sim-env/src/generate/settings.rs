@@ -1,5 +1,7 @@
 //! A generator's `key=value` pairs.
 
+use treescout_protocol::parameters::{ParameterError, Parameters, whole_number};
+
 use crate::Flaw;
 use crate::error::quoted;
 use crate::limits::{MAX_NODES, at_most};
@@ -11,38 +13,23 @@ pub(super) struct Settings<'a>(Vec<(&'a str, &'a str)>);
 
 impl<'a> Settings<'a> {
     /// Accepts `n`, `seed` and `keys`, each at most once.
-    pub(super) fn parse(text: &'a str, keys: &[&'a str]) -> Result<Self, Flaw> {
-        let keys = [&["n"], keys, &["seed"]].concat();
-        let mut settings = Self(Vec::new());
-        for pair in text.split(',').filter(|pair| !pair.trim().is_empty()) {
-            let (key, value) = pair.split_once('=').ok_or_else(|| {
-                Flaw::new(format!("{} is not of the form key=value, as in n=1000", quoted(pair)))
-            })?;
-            let key = keys.iter().find(|known| known.eq_ignore_ascii_case(key.trim())).ok_or_else(
-                || {
-                    let (key, keys) = (quoted(key), keys.join(", "));
-                    Flaw::new(format!("unknown setting {key}; this family has {keys}"))
-                },
-            )?;
-            if settings.text(key).is_some() {
-                return Err(Flaw::new(format!("{key} is given twice")));
-            }
-            settings.0.push((key, value.trim()));
+    pub(super) fn new(mut given: Parameters<'a>, keys: &[&'a str]) -> Result<Self, Flaw> {
+        let flaw = |error: ParameterError| Flaw::new(error.problem);
+        let mut settings = Vec::new();
+        for key in [&["n"], keys, &["seed"]].concat() {
+            settings.extend(given.take_text(key).map_err(flaw)?.map(|value| (key, value)));
         }
-        Ok(settings)
+        given.finish_saying("this family has").map_err(flaw)?;
+        Ok(Self(settings))
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
         self.0.iter().find(|pair| pair.0 == key).map(|pair| pair.1)
     }
 
-    /// A whole number, written as `1000000`, `1_000_000` or `1e6`.
     pub(super) fn number(&self, key: &str) -> Result<Option<u64>, Flaw> {
         let Some(text) = self.text(key) else { return Ok(None) };
-        let digits = text.replace('_', "");
-        let whole = |value: &f64| value.fract() == 0.0 && (0.0..u64::MAX as f64).contains(value);
-        let scientific = || digits.parse().ok().filter(whole).map(|value| value as u64);
-        match digits.parse().ok().or_else(scientific) {
+        match whole_number(text) {
             None => Err(Flaw::new(format!("{key} must be a whole number, not {}", quoted(text)))),
             number => Ok(number),
         }

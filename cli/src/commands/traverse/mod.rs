@@ -4,15 +4,15 @@ mod record;
 
 use anyhow::{Context, bail};
 use treescout::coordinator::Setup;
-use treescout::harness::Parameters;
 use treescout::layered::{Family, LayeredError, LayeredTree, Searcher, Traversal};
+use treescout::protocol::parameters::Parameters;
 use treescout::sim_env::read_text;
 
-use super::Verdict;
 use crate::output::{self, counted};
 use crate::player::PlayerName;
 use crate::progress::Progress;
 use crate::team::team_size;
+use crate::verdict::Verdict;
 use record::{Record, Share, Step};
 
 #[derive(clap::Args)]
