@@ -5,6 +5,8 @@ mod adapters;
 mod adversaries;
 mod browser;
 mod check;
+#[cfg(unix)]
+mod command;
 mod compare;
 #[cfg(unix)]
 mod fleet;

@@ -55,7 +55,7 @@ impl OutputFile {
         if path.is_dir() {
             bail!("cannot write {}: it is a folder", path.display());
         } else if !is_special(path) {
-            file.draft().with_context(|| file.complaint())?;
+            file.draft().with_context(|| file.cannot_write())?;
         }
         Ok(file)
     }
@@ -76,20 +76,30 @@ impl OutputFile {
                 draft.persist(real).map(drop).map_err(|failure| failure.error)
             })
         };
-        result.with_context(|| self.complaint())
+        result.with_context(|| self.cannot_write())
     }
 
-    /// An empty file beside the real one, and the real one's path with links followed.
+    /// An empty file beside the real one, and the real one's path with links followed. If the real
+    /// one exists, the draft has its permissions, so that a private file stays private.
     fn draft(&self) -> io::Result<(NamedTempFile, PathBuf)> {
         let real = resolve(&self.path)
             .ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"))?;
-        let draft = tempfile::Builder::new()
-            .prefix(".treescout-")
-            .make_in(folder_of(&real), |path| File::create_new(path))?;
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".treescout-");
+        let draft = match fs::metadata(&real) {
+            Ok(existing) => {
+                // Only its owner can open a temporary file, until it is given other permissions.
+                let draft = builder.tempfile_in(folder_of(&real))?;
+                // A file system without permissions, such as FAT, may refuse this.
+                let _ = draft.as_file().set_permissions(existing.permissions());
+                draft
+            }
+            Err(_) => builder.make_in(folder_of(&real), |path| File::create_new(path))?,
+        };
         Ok((draft, real))
     }
 
-    fn complaint(&self) -> String {
+    fn cannot_write(&self) -> String {
         format!("cannot write {}", self.path.display())
     }
 }

@@ -23,6 +23,14 @@
 //! | traverse a tree that comes in layers | [`layered::Traversal`] |
 //! | play the adversary | [`coordinator::Schedule`] |
 //! | replay a mission, or watch it live | [`viewer::Recorder`] |
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `cli` | on | the `treescout` command, with clap and indicatif; it turns on `watch` |
+//! | `watch` | on | `viewer::Watch`, with axum |
+//! | `zenoh` | off | fleets over Zenoh |
+//!
+//! A program that needs only the library sets `default-features = false`.
 
 pub use treescout_coordinator::{PolicySpec, Summary};
 pub use treescout_harness::{Exploration, Outcome, RunError, Runtime, ScheduleSpec, Source};

@@ -12,17 +12,19 @@ mod report;
 mod seconds;
 mod table;
 mod team;
+mod verdict;
 mod world;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use clap::Parser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{CommandFactory, Parser};
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::LevelFilter;
 
-use commands::{Command, Verdict};
+use commands::Command;
+use verdict::Verdict;
 
 /// Send a team of robots through an unknown tree, with a guarantee that they finish.
 #[derive(Parser)]
@@ -49,7 +51,7 @@ fn main() -> ExitCode {
         .with_ansi(io::stderr().is_terminal())
         .with_writer(io::stderr)
         .init();
-    match cli.command.execute() {
+    match cli.command.execute(Cli::command) {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::from(1),
         Err(error) => {

@@ -1,7 +1,8 @@
 //! Pages that replay, follow and plot treescout's missions.
 //!
 //! A [`Recorder`] watches a mission or reads its trace, and writes one page that works offline.
-//! A [`Watch`] serves the same page while the mission runs. [`write_plots`] draws a sweep.
+//! With the default feature `watch`, a `Watch` serves the same page while the mission runs.
+//! [`write_plots`] draws a sweep.
 //!
 //! ```
 //! use treescout_harness::Exploration;
@@ -22,9 +23,11 @@ mod page;
 mod plots;
 mod recorder;
 mod recording;
+#[cfg(feature = "watch")]
 mod watch;
 
 pub use caption::Caption;
 pub use plots::write_plots;
 pub use recorder::Recorder;
+#[cfg(feature = "watch")]
 pub use watch::Watch;

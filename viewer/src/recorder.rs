@@ -8,7 +8,7 @@ use std::time::Instant;
 use treescout_coordinator::{Event, Mission, Observer, Summary};
 use treescout_harness::trace::{Line, Note, Reader, TraceError};
 
-use crate::recording::{Cursor, Excerpt, Limits, Recording};
+use crate::recording::{Cursor, Limits, Recording};
 use crate::{Caption, page};
 
 /// Records a mission for its page. Clones share one recording, so give one clone to the mission as
@@ -58,7 +58,8 @@ impl Recorder {
     }
 
     /// What a live page lacks. The mission waits only while that is copied.
-    pub(crate) fn news(&self, since: Cursor) -> Excerpt {
+    #[cfg(feature = "watch")]
+    pub(crate) fn news(&self, since: Cursor) -> crate::recording::Excerpt {
         let shared = self.lock();
         let silence = |heard: &Option<Instant>| heard.map(|heard| heard.elapsed().as_secs_f32());
         let mut excerpt = shared.recording.excerpt(since);

@@ -4,10 +4,10 @@ use anyhow::Context;
 use treescout::agent::{ContractReport, check_contract};
 use treescout::protocol::RobotId;
 
-use super::Verdict;
 use crate::output::{self, counted};
 use crate::table::titled;
 use crate::team::team_size;
+use crate::verdict::Verdict;
 use crate::world::WorldArgs;
 
 #[derive(clap::Args)]

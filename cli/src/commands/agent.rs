@@ -7,11 +7,11 @@ use treescout::harness::run_briefed;
 use treescout::protocol::RobotId;
 use treescout::protocol::link::Address;
 
-use super::Verdict;
 use crate::interrupt::Signals;
 use crate::network::NetworkArgs;
 use crate::output;
 use crate::seconds::seconds;
+use crate::verdict::Verdict;
 use crate::world::WorldArgs;
 
 #[derive(clap::Args)]

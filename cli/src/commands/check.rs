@@ -8,12 +8,12 @@ use treescout::harness::Script;
 use treescout::harness::check::{Check, Findings, MAX_UP_TO};
 use treescout::protocol::RobotId;
 
-use super::Verdict;
 use crate::files::{OutputFile, WorldFile, require_distinct};
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
 use crate::table::titled;
 use crate::team::TeamArgs;
+use crate::verdict::Verdict;
 use crate::world::{self, ReadingArgs};
 
 /// How many turns of the worst schedule the plain report shows.

@@ -1,10 +1,9 @@
 //! `treescout completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Verdict;
-use crate::{Cli, output};
+use crate::output;
+use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -15,9 +14,9 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+pub(super) fn execute(args: &Args, mut grammar: clap::Command) -> anyhow::Result<Verdict> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "treescout", &mut script);
+    clap_complete::generate(args.shell, &mut grammar, "treescout", &mut script);
     output::print(String::from_utf8_lossy(&script).trim_end())?;
     Ok(Verdict::Passed)
 }

@@ -8,7 +8,6 @@ use treescout::protocol::link::{Address, LinkError};
 use treescout::viewer::Caption;
 use treescout::{Exploration, RunError};
 
-use super::Verdict;
 use crate::network::NetworkArgs;
 use crate::output::{self, counted};
 use crate::pause::PauseArgs;
@@ -16,6 +15,7 @@ use crate::progress::Progress;
 use crate::report::ReportArgs;
 use crate::seconds::seconds;
 use crate::team::TeamArgs;
+use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:

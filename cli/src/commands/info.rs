@@ -1,7 +1,7 @@
 //! `treescout info`.
 
-use super::Verdict;
 use crate::output::{self, Count};
+use crate::verdict::Verdict;
 use crate::world::WorldArgs;
 
 #[derive(clap::Args)]

@@ -14,6 +14,8 @@ mod traverse;
 mod verify;
 mod view;
 
+use crate::verdict::Verdict;
+
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Explore a world with a team of robots
@@ -44,21 +46,9 @@ pub(crate) enum Command {
     Completions(completions::Args),
 }
 
-/// How a command that had good input came out. Bad input is an error instead.
-pub(crate) enum Verdict {
-    Passed,
-    /// The exploration is incomplete, or a check failed.
-    Failed,
-}
-
-impl Verdict {
-    pub(crate) fn passed_if(passed: bool) -> Self {
-        if passed { Self::Passed } else { Self::Failed }
-    }
-}
-
 impl Command {
-    pub(crate) fn execute(self) -> anyhow::Result<Verdict> {
+    /// `grammar` describes the whole command line, which is what a completion script is made from.
+    pub(crate) fn execute(self, grammar: fn() -> clap::Command) -> anyhow::Result<Verdict> {
         match self {
             Self::Run(args) => run::execute(*args),
             Self::Info(args) => info::execute(&args),
@@ -72,7 +62,7 @@ impl Command {
             Self::Simulate(args) => simulate::execute(&args),
             Self::Game(args) => game::execute(&args),
             Self::Traverse(args) => traverse::execute(&args),
-            Self::Completions(args) => completions::execute(&args),
+            Self::Completions(args) => completions::execute(&args, grammar()),
         }
     }
 }

@@ -3,11 +3,11 @@
 use treescout::viewer::Caption;
 use treescout::{Exploration, Runtime, ScheduleSpec};
 
-use super::Verdict;
 use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
 use crate::team::TeamArgs;
+use crate::verdict::Verdict;
 use crate::world::WorldArgs;
 
 #[derive(clap::Args)]

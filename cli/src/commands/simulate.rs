@@ -7,12 +7,12 @@ use serde::Serialize;
 use treescout::PolicySpec;
 use treescout::harness::simulation::{Case, Findings, Plant, Simulation, Tally};
 
-use super::Verdict;
 use crate::files::{WorldFile, require_distinct};
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
 use crate::table::titled;
 use crate::team::{policy_help, team_size};
+use crate::verdict::Verdict;
 use crate::world::{self, ReadingArgs};
 
 #[derive(clap::Args)]

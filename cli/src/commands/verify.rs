@@ -6,8 +6,8 @@ use anyhow::bail;
 use treescout::WorldOptions;
 use treescout::harness::trace::{self, Reader, Verification};
 
-use super::Verdict;
 use crate::output::{self, Count, counted};
+use crate::verdict::Verdict;
 use crate::world::{self, ReadingArgs};
 
 #[derive(clap::Args)]

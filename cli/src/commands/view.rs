@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use treescout::viewer::Recorder;
 
-use super::Verdict;
 use crate::files::require_distinct;
 use crate::output;
 use crate::report::PageFile;
+use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:

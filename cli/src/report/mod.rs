@@ -12,9 +12,9 @@ use treescout::{Exploration, Outcome};
 pub(crate) use page::PageFile;
 use page::{Page, PageArgs};
 
-use crate::commands::Verdict;
 use crate::files::{WorldFile, require_distinct};
 use crate::output;
+use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 pub(crate) struct ReportArgs {

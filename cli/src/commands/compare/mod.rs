@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use treescout::harness::Sweep;
 use treescout::{PolicySpec, ScheduleSpec};
 
-use super::Verdict;
 use crate::files::{OutputFile, require_distinct};
 use crate::output;
 use crate::progress::Progress;
 use crate::team::team_size;
+use crate::verdict::Verdict;
 use crate::world::ReadingArgs;
 
 #[derive(clap::Args)]

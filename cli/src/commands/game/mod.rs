@@ -11,12 +11,12 @@ use rand_chacha::ChaCha8Rng;
 use treescout::mining::{ContinuousGame, DiscreteGame, Game, Script};
 use treescout::sim_env::read_text;
 
-use super::Verdict;
 use crate::files::{OutputFile, require_distinct};
 use crate::output::{self, Count, counted};
 use crate::player::PlayerName;
 use crate::progress::Progress;
 use crate::team::team_size;
+use crate::verdict::Verdict;
 use adversary::Adversary;
 use record::{Event, Record};
 
