@@ -2,10 +2,7 @@
 
 use treescout_coordinator::Summary;
 
-/// The means over runs that differ only in their seeds.
-///
-/// Not part of the stable API: it is public for the command line and the viewer.
-#[doc(hidden)]
+/// The means over runs that differ only in their seeds, as `treescout compare` gives them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mean {

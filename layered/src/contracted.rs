@@ -10,12 +10,12 @@ pub(crate) struct JunctionId(u32);
 
 /// A node of the tree in which each edge is cut into units: so many units above a junction.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
+pub(crate) struct Position {
     junction: JunctionId,
     above: u32,
 }
 
-impl Spot {
+impl Position {
     pub(crate) const SOURCE: Self = Self { junction: JunctionId(0), above: 0 };
 }
 
@@ -43,7 +43,7 @@ pub(crate) struct Contracted {
 
 impl Contracted {
     pub(crate) fn new() -> Self {
-        let parent = Spot::SOURCE.junction;
+        let parent = Position::SOURCE.junction;
         let source =
             Junction { parent, length: 0, entry: UP, children: Vec::new(), on_layer: Some(0) };
         Self { junctions: vec![source], layer: vec![parent] }
@@ -69,14 +69,14 @@ impl Contracted {
 
     fn add(&mut self, parent: JunctionId, length: u32) -> JunctionId {
         let id = JunctionId(self.junctions.len() as u32);
-        let entry = ExitId(self.exits(Spot { junction: parent, above: 0 }));
+        let entry = ExitId(self.exits(Position { junction: parent, above: 0 }));
         self.junctions[parent.0 as usize].children.push(id);
         self.junctions.push(Junction { parent, length, entry, children: vec![], on_layer: None });
         id
     }
 
     /// The node of the latest layer that `spot` stands for, if any.
-    pub(crate) fn node_at(&self, spot: Spot) -> Option<u32> {
+    pub(crate) fn node_at(&self, spot: Position) -> Option<u32> {
         self.junction(spot.junction).on_layer.filter(|_| spot.above == 0)
     }
 
@@ -86,24 +86,24 @@ impl Contracted {
     }
 
     /// How many exits `spot` has. This is final once the spot is off the latest layer.
-    pub(crate) fn exits(&self, spot: Spot) -> u32 {
+    pub(crate) fn exits(&self, spot: Position) -> u32 {
         let down = if spot.above > 0 { 1 } else { self.junction(spot.junction).children.len() };
         first_down(spot) + down as u32
     }
 
     /// Where `exit` of `spot` leads, and the exit that leads back.
-    pub(crate) fn step(&self, spot: Spot, exit: ExitId) -> (Spot, ExitId) {
+    pub(crate) fn step(&self, spot: Position, exit: ExitId) -> (Position, ExitId) {
         let junction = self.junction(spot.junction);
         match exit.0.checked_sub(first_down(spot)) {
-            Some(_) if spot.above > 0 => (Spot { above: spot.above - 1, ..spot }, UP),
+            Some(_) if spot.above > 0 => (Position { above: spot.above - 1, ..spot }, UP),
             Some(child) => {
                 let junction = junction.children[child as usize];
-                (Spot { junction, above: self.junction(junction).length - 1 }, UP)
+                (Position { junction, above: self.junction(junction).length - 1 }, UP)
             }
             None if spot.above + 1 < junction.length => {
-                (Spot { above: spot.above + 1, ..spot }, ExitId(1))
+                (Position { above: spot.above + 1, ..spot }, ExitId(1))
             }
-            None => (Spot { junction: junction.parent, above: 0 }, junction.entry),
+            None => (Position { junction: junction.parent, above: 0 }, junction.entry),
         }
     }
 
@@ -112,6 +112,6 @@ impl Contracted {
     }
 }
 
-fn first_down(spot: Spot) -> u32 {
-    u32::from(spot.junction != Spot::SOURCE.junction)
+fn first_down(spot: Position) -> u32 {
+    u32::from(spot.junction != Position::SOURCE.junction)
 }

@@ -27,7 +27,7 @@ pub struct Coupling {
 
 /// Mass that is on its way up the tree, looking for its counterpart.
 #[derive(Clone, Copy)]
-struct Parcel {
+struct Group {
     node: u32,
     robots: u32,
     climbed: u64,
@@ -55,11 +55,11 @@ impl Coupling {
     /// Supply and demand climb from the leaves and are matched as soon as they meet, so no edge
     /// is crossed both ways, which on a tree is optimal. The work is in proportion to the cost.
     pub(crate) fn between(tree: &Contracted, layers: [(&[JunctionId], &[u32]); 2]) -> Self {
-        let mut waiting: BTreeMap<JunctionId, [Vec<Parcel>; 2]> = BTreeMap::new();
+        let mut waiting: BTreeMap<JunctionId, [Vec<Group>; 2]> = BTreeMap::new();
         for (side, (junctions, counts)) in layers.into_iter().enumerate() {
             for (node, (&junction, &robots)) in (0..).zip(junctions.iter().zip(counts)) {
                 if robots > 0 {
-                    waiting.entry(junction).or_default()[side].push(Parcel {
+                    waiting.entry(junction).or_default()[side].push(Group {
                         node,
                         robots,
                         climbed: 0,
@@ -74,14 +74,14 @@ impl Coupling {
                 transfers.push(Transfer { from: from.node, to: to.node, robots, distance });
                 from.robots -= robots;
                 to.robots -= robots;
-                supply.pop_if(|parcel| parcel.robots == 0);
-                demand.pop_if(|parcel| parcel.robots == 0);
+                supply.pop_if(|group| group.robots == 0);
+                demand.pop_if(|group| group.robots == 0);
             }
             let (parent, length) = tree.climb(junction);
-            for (side, parcels) in [supply, demand].into_iter().enumerate() {
-                for mut parcel in parcels {
-                    parcel.climbed += u64::from(length);
-                    waiting.entry(parent).or_default()[side].push(parcel);
+            for (side, groups) in [supply, demand].into_iter().enumerate() {
+                for mut group in groups {
+                    group.climbed += u64::from(length);
+                    waiting.entry(parent).or_default()[side].push(group);
                 }
             }
         }

@@ -4,7 +4,7 @@ use treescout_coordinator::{Mission, PolicySpec, Setup};
 use treescout_protocol::{Command, ExitId, Exits, Life, Place, Report, RobotId, Sighting};
 
 use crate::LayeredError;
-use crate::contracted::{Contracted, Spot};
+use crate::contracted::{Contracted, Position};
 
 /// What a robot has yet to report. It reports only when it must move on, because until then the
 /// next layer may give its junction more children.
@@ -16,7 +16,7 @@ enum Unreported {
 
 #[derive(Clone, Copy)]
 struct Robot {
-    spot: Spot,
+    spot: Position,
     moves: u64,
     unreported: Unreported,
 }
@@ -30,7 +30,7 @@ pub(crate) struct Team {
 impl Team {
     pub(crate) fn new(setup: Setup, policy: &PolicySpec) -> Result<Self, LayeredError> {
         let mission = Mission::new(policy, setup)?;
-        let robot = Robot { spot: Spot::SOURCE, moves: 0, unreported: Unreported::Start };
+        let robot = Robot { spot: Position::SOURCE, moves: 0, unreported: Unreported::Start };
         Ok(Self { mission, robots: vec![robot; setup.robots as usize] })
     }
 

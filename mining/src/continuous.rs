@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::ledger::Ledger;
+use crate::pending::Pending;
 use crate::{Check, GameError, GameTree, LeafId, Length, MAX_DEPTH, MAX_MINERS, Player};
 
 /// One miner's walk from one leaf to another.
@@ -174,13 +174,13 @@ impl ContinuousGame {
         self.audit()
     }
 
-    /// Plays a [rally](GameTree::rally) from `leaf`, if that is the same as playing each bounce
+    /// Plays a [run of bounces](GameTree::play_bounces) from `leaf`, if that is the same as playing each bounce
     /// as an event. Returns the leaf that is next to grow.
-    pub(crate) fn rally(&mut self, leaf: LeafId, ledger: &mut Ledger) -> Option<LeafId> {
+    pub(crate) fn play_bounces(&mut self, leaf: LeafId, pending: &mut Pending) -> Option<LeafId> {
         if self.audited || !self.player.interrupts_at_zero_slack() {
             return Some(leaf);
         }
-        let (cost, next) = self.tree.rally(leaf, ledger);
+        let (cost, next) = self.tree.play_bounces(leaf, pending);
         self.cost += cost;
         next
     }

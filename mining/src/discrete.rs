@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::ledger::Ledger;
+use crate::pending::Pending;
 use crate::{Check, ContinuousGame, GameError, GameTree, LeafId, Length, Player};
 
 /// What one step of the discrete game did.
@@ -40,7 +40,7 @@ impl Outcome {
 #[derive(Clone, Debug)]
 pub struct DiscreteGame {
     game: ContinuousGame,
-    ledger: Ledger,
+    pending: Pending,
     outcome: Outcome,
 }
 
@@ -49,7 +49,7 @@ impl DiscreteGame {
     /// root. Its tree may grow to [`MAX_DEPTH`](crate::MAX_DEPTH).
     pub fn new(miners: u32, player: Box<dyn Player>) -> Result<Self, GameError> {
         let game = ContinuousGame::new(miners, player)?;
-        Ok(Self { game, ledger: Ledger::new(), outcome: Outcome::default() })
+        Ok(Self { game, pending: Pending::new(), outcome: Outcome::default() })
     }
 
     /// Whether [`mine`](Self::mine) applies every [`Check`] at every event of the continuous
@@ -82,7 +82,7 @@ impl DiscreteGame {
 
     /// By how much `leaf` falls short of its depth in the discrete game: one edge at most.
     pub fn rest(&self, leaf: LeafId) -> Length {
-        self.ledger.rest(leaf)
+        self.pending.rest(leaf)
     }
 
     /// Whether the last leaf has been deleted.
@@ -105,10 +105,10 @@ impl DiscreteGame {
             self.game.require_room(leaf, Length::ONE)?;
         }
         self.replace(leaf, children)?;
-        while let Some(leaf) = self.ledger.next_to_grow(self.game.tree()) {
-            let Some(leaf) = self.game.rally(leaf, &mut self.ledger) else { break };
-            let growth = self.game.elongate(leaf, self.ledger.rest(leaf))?;
-            self.ledger.note_growth(leaf, growth);
+        while let Some(leaf) = self.pending.next_to_grow(self.game.tree()) {
+            let Some(leaf) = self.game.play_bounces(leaf, &mut self.pending) else { break };
+            let growth = self.game.elongate(leaf, self.pending.rest(leaf))?;
+            self.pending.note_growth(leaf, growth);
             self.note_moves();
         }
         self.list_arrivals()?;
@@ -130,7 +130,7 @@ impl DiscreteGame {
                 rest -= self.game.tree().length(self.outcome.children[0]);
             }
         }
-        self.outcome.children.iter().for_each(|&child| self.ledger.open(child, rest));
+        self.outcome.children.iter().for_each(|&child| self.pending.open(child, rest));
         if children != 1 {
             self.note_moves();
         }
@@ -138,7 +138,7 @@ impl DiscreteGame {
     }
 
     fn note_moves(&mut self) {
-        self.game.moves().iter().for_each(|&step| self.ledger.note_move(step));
+        self.game.moves().iter().for_each(|&step| self.pending.note_move(step));
     }
 
     fn list_arrivals(&mut self) -> Result<(), GameError> {
@@ -146,10 +146,10 @@ impl DiscreteGame {
         let Outcome { children, arrivals } = &mut self.outcome;
         arrivals.clear();
         for &child in children.iter() {
-            self.ledger.forget_gain(child);
+            self.pending.forget_gain(child);
             arrivals.push((child, tree.miners(child) - 1));
         }
-        for (leaf, gain) in self.ledger.take_gains().filter(|&(leaf, _)| tree.contains(leaf)) {
+        for (leaf, gain) in self.pending.take_gains().filter(|&(leaf, _)| tree.contains(leaf)) {
             Check::OnlyMinedLeafLoses
                 .require(gain >= 0, || format!("leaf {leaf} lost {}", -gain))?;
             arrivals.push((leaf, gain as u32));
@@ -198,7 +198,7 @@ mod tests {
     #[test]
     fn audit_catches_two_miners_on_an_unfinished_leaf() {
         let (mut game, pair, _) = forked();
-        game.ledger.open(pair, Length::TICK);
+        game.pending.open(pair, Length::TICK);
         assert_eq!(game.audit().unwrap_err().check(), Some(Check::UnfinishedLeafIsLone));
     }
 

@@ -78,8 +78,8 @@ pub trait Player: DynClone + DynHash + Send {
     /// Whether [`interrupt`](Self::interrupt) always answers as the paper's player does. If so,
     /// the discrete game may work out a run of bounces without asking, many times faster.
     ///
-    /// Not part of the stable API: only the built-in players may override it.
-    #[doc(hidden)]
+    /// Answer `true` only from a player that hands `interrupt` to a
+    /// [`PotentialPlayer`](crate::PotentialPlayer) unchanged. With the audit on, it is always asked.
     fn interrupts_at_zero_slack(&self) -> bool {
         false
     }

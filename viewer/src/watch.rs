@@ -26,18 +26,18 @@ const FAREWELL: Duration = Duration::from_secs(3);
 /// a browser. Dropping it takes a few seconds if an open page may not have heard the ending.
 pub struct Watch {
     address: SocketAddr,
-    site: Arc<Site>,
+    served: Arc<Served>,
     server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
 }
 
-struct Site {
+struct Served {
     recorder: Recorder,
     is_loopback: bool,
     /// When a page was last told that the mission is still running.
     followed: Mutex<Option<Instant>>,
 }
 
-impl Site {
+impl Served {
     fn followed(&self) -> MutexGuard<'_, Option<Instant>> {
         self.followed.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -49,7 +49,7 @@ impl Watch {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
         let address = listener.local_addr()?;
-        let site = Arc::new(Site {
+        let served = Arc::new(Served {
             recorder: recorder.clone(),
             is_loopback: address.ip().is_loopback(),
             followed: Mutex::new(None),
@@ -57,8 +57,8 @@ impl Watch {
         let routes = Router::new()
             .route("/", get(live_page))
             .route("/since/{cursor}", get(news))
-            .layer(middleware::from_fn_with_state(site.clone(), guard))
-            .with_state(site.clone());
+            .layer(middleware::from_fn_with_state(served.clone(), guard))
+            .with_state(served.clone());
 
         let (stop, stopped) = oneshot::channel();
         let (ready, readiness) = std::sync::mpsc::channel();
@@ -75,7 +75,7 @@ impl Watch {
             let _ = ready.send(served);
         })?;
         readiness.recv().map_err(io::Error::other)??;
-        Ok(Self { address, site, server: Some((stop, thread)) })
+        Ok(Self { address, served, server: Some((stop, thread)) })
     }
 
     /// Where to point a browser.
@@ -90,7 +90,7 @@ impl Watch {
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        let since_followed = self.site.followed().map_or(FAREWELL, |time| time.elapsed());
+        let since_followed = self.served.followed().map_or(FAREWELL, |time| time.elapsed());
         std::thread::sleep(FAREWELL.saturating_sub(since_followed));
         if let Some((stop, thread)) = self.server.take() {
             drop(stop);
@@ -110,9 +110,9 @@ async fn serve(listener: tokio::net::TcpListener, routes: Router, stopped: onesh
 }
 
 /// Refuses requests addressed to another host, and marks every answer as private.
-async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
+async fn guard(State(served): State<Arc<Served>>, request: Request, next: Next) -> Response {
     let host = request.headers().get(header::HOST).and_then(|host| host.to_str().ok());
-    if !host.is_some_and(|host| is_own_host(host, site.is_loopback)) {
+    if !host.is_some_and(|host| is_own_host(host, served.is_loopback)) {
         let reason = "Open this page by its IP address, or as localhost.\n";
         return (StatusCode::FORBIDDEN, reason).into_response();
     }
@@ -127,7 +127,7 @@ async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> R
     response
 }
 
-/// Any web site can point a name of its own at this machine, and so read the mission through its
+/// Any web served can point a name of its own at this machine, and so read the mission through its
 /// visitor's browser. An address cannot be pointed. Any port will do, since a tunnel changes it.
 fn is_own_host(host: &str, is_loopback: bool) -> bool {
     let Ok(authority) = host.parse::<Authority>() else { return false };
@@ -145,13 +145,13 @@ async fn live_page() -> Result<Html<Vec<u8>>, StatusCode> {
 
 /// What has happened since a cursor. Anything that is no cursor stands for the start.
 async fn news(
-    State(site): State<Arc<Site>>,
+    State(served): State<Arc<Served>>,
     Path(cursor): Path<String>,
 ) -> Result<impl IntoResponse, StatusCode> {
-    let excerpt = site.recorder.news(cursor.parse().unwrap_or_default());
+    let excerpt = served.recorder.news(cursor.parse().unwrap_or_default());
     let json = serde_json::to_vec(&excerpt).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     if !excerpt.is_over {
-        *site.followed() = Some(Instant::now());
+        *served.followed() = Some(Instant::now());
     }
     Ok(([(header::CONTENT_TYPE, "application/json")], json))
 }

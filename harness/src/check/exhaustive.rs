@@ -18,15 +18,23 @@ const MAX_ROBOTS: usize = u64::BITS as usize;
 /// The most that the sizes of the states on the path may add up to: some 300 MB.
 const MAX_PATH: u64 = 4_000_000;
 
-/// Totals are no part of a state, so a run that reaches a known state with worse totals is not
-/// followed further. Instead the search finds the run that makes each of these greatest, and plays
-/// it from the start with the audit on:
+/// A total that some limit applies to.
 ///
-/// 0. the moves;
-/// 1. at any point, the moves less twice the edges crossed and less the retarget distance;
-/// 2. at the end, the moves less the policy's bound.
+/// Totals are no part of a state, so a run that reaches a known state with worse totals is not
+/// followed further, and the search alone could miss the run that breaks a limit. So it finds the
+/// run that makes each score greatest, and plays that one from the start with the audit on.
+#[derive(Clone, Copy)]
+enum Score {
+    /// The moves to explore.
+    Moves,
+    /// At any point of the run: the moves, less twice the edges crossed and the retarget distance.
+    UnpaidMoves,
+    /// At the end: the moves, less the policy's bound.
+    MovesOverBound,
+}
+
+/// A value for each [`Score`], in its order.
 type Scores = [i64; 3];
-const AT_ANY_POINT: usize = 1;
 
 fn scores(state: &State<'_>) -> Scores {
     let (mission, moves) = (&state.mission, state.moves as i64);
@@ -38,7 +46,7 @@ fn scores(state: &State<'_>) -> Scores {
 
 /// For each score, the most that it can still gain from a state, and who must move first.
 #[derive(Clone, Copy, Default)]
-struct Outlook {
+struct BestRest {
     gain: Scores,
     first: [u8; 3],
 }
@@ -58,21 +66,22 @@ struct Frame<'a> {
     /// How many robots have been tried.
     tried: u32,
     /// `None` until an edge has been followed to its end.
-    outlook: Option<Outlook>,
+    best_rest: Option<BestRest>,
 }
 
 impl<'a> Frame<'a> {
     fn new(node: Node<'a>) -> Self {
-        Self { scores: scores(&node.state), node, tried: 0, outlook: None }
+        Self { scores: scores(&node.state), node, tried: 0, best_rest: None }
     }
 
-    /// Takes in that the robot tried last leads to a state with these `scores` and this outlook.
-    fn absorb(&mut self, scores: Scores, beyond: Outlook) {
-        let best = self.outlook.get_or_insert(Outlook { gain: [i64::MIN; 3], first: [0; 3] });
+    /// Notes that the robot tried last leads to a state with these `scores`, and what lies `beyond`.
+    fn note_successor(&mut self, scores: Scores, beyond: BestRest) {
+        let best = self.best_rest.get_or_insert(BestRest { gain: [i64::MIN; 3], first: [0; 3] });
         for (index, score) in scores.into_iter().enumerate() {
             let rest = beyond.gain[index];
-            let gain =
-                score - self.scores[index] + if index == AT_ANY_POINT { rest.max(0) } else { rest };
+            // A score that counts at any point may stop here, if going on would lower it.
+            let rest = if index == Score::UnpaidMoves as usize { rest.max(0) } else { rest };
+            let gain = score - self.scores[index] + rest;
             if gain > best.gain[index] {
                 (best.gain[index], best.first[index]) = (gain, (self.tried - 1) as u8);
             }
@@ -83,7 +92,7 @@ impl<'a> Frame<'a> {
 #[derive(Default)]
 struct Graph {
     /// Every state met, with `None` for those on the path.
-    known: HashMap<u128, Option<Outlook>>,
+    known: HashMap<u128, Option<BestRest>>,
     fingerprinter: Fingerprinter,
 }
 
@@ -109,7 +118,7 @@ impl Graph {
         self.known.insert(path[0].node.key, None);
         while let Some(top) = path.last_mut() {
             if top.tried == team || top.node.state.is_explored() {
-                self.retreat(&mut path)?;
+                self.backtrack(&mut path)?;
                 continue;
             }
             top.tried += 1;
@@ -119,7 +128,7 @@ impl Graph {
                 Err(violation) => return Err(Witness::at_last_turn(violation, &turns(&path))),
             };
             match self.known.get(&next.key) {
-                Some(&Some(outlook)) => top.absorb(scores(&next.state), outlook),
+                Some(&Some(best_rest)) => top.note_successor(scores(&next.state), best_rest),
                 Some(None) => {
                     let from = path.iter().take_while(|frame| frame.node.key != next.key).count();
                     return Err(Witness::repeating(Violation::Livelock, &turns(&path), from));
@@ -136,20 +145,20 @@ impl Graph {
     }
 
     /// Takes the last node off the path, now that all its edges have been followed.
-    fn retreat(&mut self, path: &mut Vec<Frame<'_>>) -> Result<(), Witness> {
-        let Some(Frame { node, scores, outlook, .. }) = path.pop() else { return Ok(()) };
+    fn backtrack(&mut self, path: &mut Vec<Frame<'_>>) -> Result<(), Witness> {
+        let Some(Frame { node, scores, best_rest, .. }) = path.pop() else { return Ok(()) };
         if node.state.is_explored() {
             node.state
                 .judge()
                 .map_err(|violation| Witness::at_last_turn(violation, &turns(path)))?;
-        } else if outlook.is_none() {
+        } else if best_rest.is_none() {
             let turns = [turns(path), node.state.mission.robots().collect()].concat();
             return Err(Witness::repeating(Violation::Stall, &turns, path.len()));
         }
-        let outlook = outlook.unwrap_or_default();
-        self.known.insert(node.key, Some(outlook));
+        let best_rest = best_rest.unwrap_or_default();
+        self.known.insert(node.key, Some(best_rest));
         if let Some(parent) = path.last_mut() {
-            parent.absorb(scores, outlook);
+            parent.note_successor(scores, best_rest);
         }
         Ok(())
     }
@@ -176,17 +185,20 @@ impl Graph {
 
     /// Plays the run that makes each score greatest, and returns the one with the most moves.
     fn replay_extremes(&mut self, start: &State<'_>) -> Result<Worst, Witness> {
-        self.replay(start, 2)?;
-        self.replay(start, 1)?;
-        self.replay(start, 0)
+        self.replay(start, Score::MovesOverBound)?;
+        self.replay(start, Score::UnpaidMoves)?;
+        self.replay(start, Score::Moves)
     }
 
-    fn replay(&mut self, start: &State<'_>, score: usize) -> Result<Worst, Witness> {
+    /// Plays the run that makes `score` greatest, by following each state's best first turn.
+    fn replay(&mut self, start: &State<'_>, score: Score) -> Result<Worst, Witness> {
         let mut play = Play::new(start.clone());
         let mut next = Some(self.node(start.clone(), 0));
         while let Some(node) = next.filter(|node| !node.state.is_explored()) {
-            let outlook = self.known.get(&node.key).copied().flatten();
-            let Some(robot) = outlook.map(|outlook| RobotId(outlook.first[score].into())) else {
+            let best_rest = self.known.get(&node.key).copied().flatten();
+            let Some(robot) =
+                best_rest.map(|best_rest| RobotId(best_rest.first[score as usize].into()))
+            else {
                 let fault = "the policy has state that decides its steps and is not in its hash";
                 let violation = Violation::Fault(treescout_coordinator::Fault::new(fault));
                 return Err(Witness::at_last_turn(violation, &play.turns));

@@ -60,11 +60,8 @@ pub struct Failure {
     pub robots: u32,
     /// The world.
     pub world: Arc<World>,
-    /// Whether the world was made by [`shrink::world`](crate::shrink::world), so that it fails in
-    /// the same way when read from a file. Otherwise it is the one that was checked.
-    ///
-    /// Not part of the stable API: it is public for the command line.
-    #[doc(hidden)]
+    /// Whether the world was rebuilt while the failure was made small. Such a world fails in the
+    /// same way when it is saved and read again. Otherwise it is the one that was checked.
     pub is_rebuilt: bool,
     /// Who moves when.
     pub script: Script,

@@ -33,7 +33,7 @@ pub(super) struct Queue<R> {
     ranking: R,
     line: BTreeSet<(u64, u64, RobotId)>,
     /// By robot, how it was last put in line.
-    seats: Vec<Seat>,
+    entries: Vec<Entry>,
     /// The robots in line, by the node that their rank depends on.
     dependants: BTreeSet<(NodeId, RobotId)>,
     sitting_out: Vec<RobotId>,
@@ -44,7 +44,7 @@ pub(super) struct Queue<R> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Seat {
+struct Entry {
     rank: u64,
     ticket: u64,
     node: Option<NodeId>,
@@ -55,7 +55,7 @@ impl<R: Ranking> Queue<R> {
         Self {
             ranking,
             line: BTreeSet::new(),
-            seats: vec![Seat::default(); robots as usize],
+            entries: vec![Entry::default(); robots as usize],
             dependants: BTreeSet::new(),
             sitting_out: (0..robots).map(RobotId).collect(),
             latest: None,
@@ -67,36 +67,36 @@ impl<R: Ranking> Queue<R> {
     fn enter(&mut self, mission: &Mission, robot: RobotId) {
         if !self.ranking.has_stopped(robot) {
             self.tickets += 1;
-            self.seat(mission, robot, self.tickets);
+            self.put_in_line(mission, robot, self.tickets);
         }
     }
 
-    fn seat(&mut self, mission: &Mission, robot: RobotId, ticket: u64) {
+    fn put_in_line(&mut self, mission: &Mission, robot: RobotId, ticket: u64) {
         let rank = self.ranking.rank(mission, robot, self.now);
         let node = self.ranking.depends_on(mission, robot);
-        self.seats[robot.index()] = Seat { rank, ticket, node };
+        self.entries[robot.index()] = Entry { rank, ticket, node };
         self.line.insert((rank, ticket, robot));
         self.dependants.extend(node.map(|node| (node, robot)));
     }
 
-    fn leave(&mut self, robot: RobotId) -> Seat {
-        let seat = self.seats[robot.index()];
-        self.line.remove(&(seat.rank, seat.ticket, robot));
-        if let Some(node) = seat.node {
+    fn leave(&mut self, robot: RobotId) -> Entry {
+        let entry = self.entries[robot.index()];
+        self.line.remove(&(entry.rank, entry.ticket, robot));
+        if let Some(node) = entry.node {
             self.dependants.remove(&(node, robot));
         }
-        seat
+        entry
     }
 
     /// Ranks the robots that depend on `node` again. They change together, so it stops at the first
     /// that has not.
-    fn review(&mut self, mission: &Mission, node: NodeId) {
+    fn rank_again(&mut self, mission: &Mission, node: NodeId) {
         while let Some(&(_, robot)) =
             self.dependants.range((node, RobotId(0))..=(node, RobotId(u32::MAX))).next()
             && self.ranking.depends_on(mission, robot) != Some(node)
         {
             let ticket = self.leave(robot).ticket;
-            self.seat(mission, robot, ticket);
+            self.put_in_line(mission, robot, ticket);
         }
     }
 }
@@ -104,20 +104,20 @@ impl<R: Ranking> Queue<R> {
 impl<R: Ranking> Schedule for Queue<R> {
     fn next_turn(&mut self, mission: &Mission, turn: &mut Vec<RobotId>) {
         let moves = mission.moves() + mission.return_moves();
-        let mut is_recall_due = false;
+        let mut is_return_due = false;
         if let Some((robot, before)) = self.latest.take() {
-            if let Some(node) = self.seats[robot.index()].node {
-                self.review(mission, node);
+            if let Some(node) = self.entries[robot.index()].node {
+                self.rank_again(mission, node);
             }
             if moves == before {
                 self.sitting_out.push(robot);
             } else {
                 self.ranking.moved(robot);
                 self.enter(mission, robot);
-                is_recall_due = moves.is_multiple_of(self.seats.len() as u64);
+                is_return_due = moves.is_multiple_of(self.entries.len() as u64);
             }
         }
-        if is_recall_due || self.line.is_empty() {
+        if is_return_due || self.line.is_empty() {
             for robot in std::mem::take(&mut self.sitting_out) {
                 self.enter(mission, robot);
             }

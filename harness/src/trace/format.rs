@@ -207,8 +207,8 @@ impl Line {
     /// The line for `event`, if it has one. `round` remembers the current round between calls, and
     /// starts as `None`.
     ///
-    /// Not part of the stable API: it is public for the viewer.
-    #[doc(hidden)]
+    /// With this an [`Observer`](treescout_coordinator::Observer) can follow a running mission in
+    /// the same terms as a [`Reader`](super::Reader) gives for a stored one.
     pub fn of(mission: &Mission, event: Event, round: &mut Option<u64>) -> Option<Self> {
         let map = mission.map();
         Some(Self::Note(match event {

@@ -41,7 +41,7 @@ impl Writer {
         self.file.write_all(b"\n")
     }
 
-    fn blame(&self, cause: io::Error) -> io::Error {
+    fn with_path(&self, cause: io::Error) -> io::Error {
         io::Error::new(cause.kind(), RunError::Unwritable { path: self.path.clone(), cause })
     }
 }
@@ -49,11 +49,11 @@ impl Writer {
 impl Observer for Writer {
     fn observe(&mut self, mission: &Mission, event: Event) -> io::Result<()> {
         let Some(line) = Line::of(mission, event, &mut self.round) else { return Ok(()) };
-        self.write(&line).map_err(|cause| self.blame(cause))
+        self.write(&line).map_err(|cause| self.with_path(cause))
     }
 
     fn finish(&mut self, summary: &Summary) -> io::Result<()> {
         let end = Note::End { summary: Box::new(summary.clone()) };
-        self.write(&end).and_then(|()| self.file.flush()).map_err(|cause| self.blame(cause))
+        self.write(&end).and_then(|()| self.file.flush()).map_err(|cause| self.with_path(cause))
     }
 }

@@ -1,9 +1,9 @@
 //! The state of a game: a simple weighted tree with miners on its leaves.
 
+mod bounces;
 mod descent;
 mod edit;
 mod ids;
-mod rally;
 
 use std::hash::{Hash, Hasher};
 

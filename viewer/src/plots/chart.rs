@@ -56,7 +56,7 @@ pub(super) struct Chart<'a> {
 }
 
 /// How a series is drawn.
-struct Look {
+struct Style {
     /// The attributes of the group that holds it.
     group: String,
     dashes: &'static str,
@@ -88,10 +88,10 @@ impl Display for Chart<'_> {
 "##
         )?;
         write_grid(f, &x, &y, teams)?;
-        for (index, (series, look)) in self.lines().enumerate() {
-            writeln!(f, "<g {}>", look.group)?;
-            write_series(f, series, &look, &x, &y)?;
-            write_key(f, &series.name, &look, index)?;
+        for (index, (series, style)) in self.lines().enumerate() {
+            writeln!(f, "<g {}>", style.group)?;
+            write_series(f, series, &style, &x, &y)?;
+            write_key(f, &series.name, &style, index)?;
         }
         f.write_str("</svg>")
     }
@@ -99,14 +99,14 @@ impl Display for Chart<'_> {
 
 impl Chart<'_> {
     /// The policies, then the bound.
-    fn lines(&self) -> impl Iterator<Item = (&Series, Look)> {
+    fn lines(&self) -> impl Iterator<Item = (&Series, Style)> {
         let paint = |colour: &str| format!(r#"stroke="{colour}" fill="{colour}""#);
         let policies = self.series.iter().enumerate().map(move |(index, series)| {
             let group = paint(COLOURS[index % COLOURS.len()]);
-            (series, Look { group, dashes: "none", marker: MARKERS[index % MARKERS.len()] })
+            (series, Style { group, dashes: "none", marker: MARKERS[index % MARKERS.len()] })
         });
         let group = format!(r#"class="bound" {}"#, paint("#1b2029"));
-        policies.chain([(&self.bound, Look { group, dashes: "6 4", marker: "M-6-1h12v2h-12z" })])
+        policies.chain([(&self.bound, Style { group, dashes: "6 4", marker: "M-6-1h12v2h-12z" })])
     }
 }
 
@@ -128,11 +128,11 @@ fn write_grid(f: &mut Formatter<'_>, x: &Axis, y: &Axis, teams: Vec<f64>) -> fmt
 fn write_series(
     f: &mut Formatter<'_>,
     series: &Series,
-    look: &Look,
+    style: &Style,
     x: &Axis,
     y: &Axis,
 ) -> fmt::Result {
-    let (Look { dashes, marker, .. }, name) = (look, Text(&series.name));
+    let (Style { dashes, marker, .. }, name) = (style, Text(&series.name));
     let place = |(&robots, &value): (&u32, &f64)| {
         format!("{:.1},{:.1}", x.pixel(robots.into()), y.pixel(value))
     };
@@ -152,8 +152,8 @@ fn write_series(
 }
 
 /// Writes a series' entry in the legend, and closes its group.
-fn write_key(f: &mut Formatter<'_>, name: &str, look: &Look, index: usize) -> fmt::Result {
-    let (Look { dashes, marker, .. }, name) = (look, Text(name));
+fn write_key(f: &mut Formatter<'_>, name: &str, style: &Style, index: usize) -> fmt::Result {
+    let (Style { dashes, marker, .. }, name) = (style, Text(name));
     let x = 40.0 + 130.0 * (index % LEGEND_COLUMNS) as f64;
     let y = LEGEND_TOP + LINE_HEIGHT * (index / LEGEND_COLUMNS) as f64;
     writeln!(

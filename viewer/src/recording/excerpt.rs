@@ -8,8 +8,8 @@ use serde::{Serialize, Serializer};
 use treescout_coordinator::{Ending, Summary};
 use treescout_protocol::RobotId;
 
-use super::atlas::{Block, Link, Place};
-use super::timeline::{Change, Tally};
+use super::drawn_map::{Block, Link, Place};
+use super::timeline::{Change, Totals};
 use super::{Recording, Stage};
 use crate::Caption;
 use crate::caption::shorten;
@@ -58,7 +58,7 @@ pub(crate) struct Excerpt {
     miners: u32,
     unit: &'static str,
     stride: u64,
-    now: Tally,
+    now: Totals,
     notices: Vec<String>,
     results: Option<Results>,
     /// In a live page, the seconds since each robot was last heard from.
@@ -67,7 +67,7 @@ pub(crate) struct Excerpt {
     links: Vec<Link>,
     blocks: Vec<Block>,
     changes: Vec<Change>,
-    tallies: Vec<Tally>,
+    tallies: Vec<Totals>,
 }
 
 #[derive(Serialize)]
@@ -83,11 +83,11 @@ struct Results {
 
 impl Recording {
     pub(crate) fn excerpt(&self, since: Cursor) -> Excerpt {
-        let (atlas, timeline) = (&self.atlas, &self.timeline);
+        let (drawn_map, timeline) = (&self.drawn_map, &self.timeline);
         let lengths = [
-            atlas.dated.0,
-            atlas.dated.1,
-            atlas.blocks.len(),
+            drawn_map.dated.0,
+            drawn_map.dated.1,
+            drawn_map.blocks.len(),
             timeline.changes.len(),
             timeline.tallies.len(),
         ];
@@ -99,7 +99,7 @@ impl Recording {
             cursor: Cursor { edition: self.edition, lengths }.to_string(),
             is_whole: !follows,
             is_over: self.is_over(),
-            is_thinned: atlas.is_thinned() || atlas.is_crowded,
+            is_thinned: drawn_map.is_thinned() || drawn_map.is_crowded,
             caption: self.caption.clone(),
             shown_robots: self.robots(),
             miners: if shows_everyone { self.caption.miners() } else { 0 },
@@ -112,9 +112,9 @@ impl Recording {
                 Stage::Running | Stage::CutShort(_) => None,
             },
             silences: None,
-            places: atlas.places[range(0)].to_vec(),
-            links: atlas.links[range(1)].to_vec(),
-            blocks: atlas.blocks[range(2)].to_vec(),
+            places: drawn_map.places[range(0)].to_vec(),
+            links: drawn_map.links[range(1)].to_vec(),
+            blocks: drawn_map.blocks[range(2)].to_vec(),
             changes: timeline.changes[range(3)].to_vec(),
             tallies: timeline.tallies[range(4)].to_vec(),
         }

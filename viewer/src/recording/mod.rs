@@ -1,6 +1,6 @@
 //! A mission as a page needs it, made from the lines of its trace and held to a fixed size.
 
-mod atlas;
+mod drawn_map;
 mod excerpt;
 #[cfg(test)]
 mod tests;
@@ -10,7 +10,7 @@ use treescout_coordinator::Summary;
 use treescout_harness::trace::{Line, Move, Note};
 use treescout_protocol::{NodeId, RobotId};
 
-use atlas::{Atlas, Site, Spot};
+use drawn_map::{DrawnMap, Location, PlaceIndex};
 pub(crate) use excerpt::{Cursor, Excerpt};
 use timeline::{Fact, State, Timeline};
 
@@ -42,7 +42,7 @@ pub(crate) type Flaw = String;
 
 pub(crate) struct Recording {
     caption: Caption,
-    atlas: Atlas,
+    drawn_map: DrawnMap,
     timeline: Timeline,
     /// The target of each robot that is followed.
     targets: Vec<NodeId>,
@@ -66,7 +66,7 @@ impl Recording {
         let robots = limits.robots.min(caption.robots as usize);
         Self {
             caption,
-            atlas: Atlas::new(limits),
+            drawn_map: DrawnMap::new(limits),
             timeline: Timeline::new(robots, limits.history),
             targets: vec![NodeId::ROOT; robots],
             settled: 0,
@@ -88,7 +88,7 @@ impl Recording {
             Line::Note(note) => self.add_note(note)?,
             _ => {}
         }
-        if self.atlas.is_full() {
+        if self.drawn_map.is_full() {
             self.thin_map();
         }
         if self.timeline.is_full() {
@@ -115,11 +115,11 @@ impl Recording {
         if let Stage::CutShort(notice) = &self.stage {
             notices.push(notice.clone());
         }
-        if self.atlas.is_thinned() {
-            let grain = self.atlas.reached.div_ceil(self.atlas.places.len() as u64);
+        if self.drawn_map.is_thinned() {
+            let grain = self.drawn_map.reached.div_ceil(self.drawn_map.places.len() as u64);
             notices.push(format!("The map is thinned out: about one node in {grain} is drawn."));
         }
-        if self.atlas.is_crowded {
+        if self.drawn_map.is_crowded {
             notices.push("There are too many loops or blocked exits to draw them all.".into());
         }
         if let stride @ 2.. = self.timeline.stride {
@@ -143,8 +143,8 @@ impl Recording {
 
     fn add_move(&mut self, step: &Move) -> Result<(), Flaw> {
         self.check_robot(step.robot)?;
-        let spot = self.atlas.find(&step.to);
-        if spot.is_none() && !self.atlas.is_thinned() {
+        let spot = self.drawn_map.find(&step.to);
+        if spot.is_none() && !self.drawn_map.is_thinned() {
             return Err(format!("no earlier line describes the place {:?}", shorten(&step.to)));
         }
         let tick = step.round.unwrap_or(self.timeline.now.tick + 1);
@@ -166,23 +166,23 @@ impl Recording {
             Note::Place { node, parent, name, exits, at } => {
                 let parent = match parent {
                     Some(parent) => self.place(parent)?,
-                    None if node == NodeId::ROOT => Spot::ROOT,
+                    None if node == NodeId::ROOT => PlaceIndex::ROOT,
                     None => return Err(format!("node {node} has no parent")),
                 };
                 let was_target = self.settle(node)?;
-                let spot = self.atlas.add_place(parent, &name, exits, at);
-                self.locate(node, Site::At(spot), was_target);
+                let spot = self.drawn_map.add_place(parent, &name, exits, at);
+                self.locate(node, Location::At(spot), was_target);
             }
             Note::Closed { node, parent } => {
-                let site = Site::Beyond(self.place(parent)?);
+                let location = Location::Beyond(self.place(parent)?);
                 let was_target = self.settle(node)?;
-                self.locate(node, site, was_target);
+                self.locate(node, location, was_target);
             }
             Note::Link { node, other } => {
-                self.atlas.add_link(self.place(node)?, self.place(other)?)
+                self.drawn_map.add_link(self.place(node)?, self.place(other)?)
             }
             Note::Blocked { node, exit } => {
-                self.atlas.add_block(self.timeline.now.tick, self.place(node)?, &exit);
+                self.drawn_map.add_block(self.timeline.now.tick, self.place(node)?, &exit);
             }
             Note::Target { robot, node } => self.retarget(robot, node)?,
             Note::Start { robot } | Note::Restart { robot } => {
@@ -207,18 +207,18 @@ impl Recording {
     fn settle(&mut self, node: NodeId) -> Result<bool, Flaw> {
         self.check_node(node)?;
         self.settled += 1;
-        match self.atlas.site(node) {
-            Some(Site::At(_)) => Err(format!("node {node} is described twice")),
-            site => Ok(site.is_some()),
+        match self.drawn_map.location(node) {
+            Some(Location::At(_)) => Err(format!("node {node} is described twice")),
+            location => Ok(location.is_some()),
         }
     }
 
     /// Records where `node` is, and corrects the robots that were bound for it unseen.
-    fn locate(&mut self, node: NodeId, site: Site, was_target: bool) {
-        self.atlas.set_site(node, site);
+    fn locate(&mut self, node: NodeId, location: Location, was_target: bool) {
+        self.drawn_map.set_location(node, location);
         if was_target {
             for (robot, _) in (0..).zip(&self.targets).filter(|&(_, &target)| target == node) {
-                self.timeline.note(RobotId(robot), aim(node, site));
+                self.timeline.note(RobotId(robot), target_fact(node, location));
             }
         }
     }
@@ -229,14 +229,14 @@ impl Recording {
         self.place(NodeId::ROOT)?;
         let Some(target) = self.targets.get_mut(robot.index()) else { return Ok(()) };
         // The first to be given an unseen target is its owner, whose old target lies just above.
-        let site = match (self.atlas.site(node), self.atlas.site(*target)) {
-            (Some(site), _) => site,
-            (None, Some(Site::At(above) | Site::Beyond(above))) => Site::Beyond(above),
-            (None, None) => Site::Beyond(Spot::ROOT),
+        let location = match (self.drawn_map.location(node), self.drawn_map.location(*target)) {
+            (Some(location), _) => location,
+            (None, Some(Location::At(above) | Location::Beyond(above))) => Location::Beyond(above),
+            (None, None) => Location::Beyond(PlaceIndex::ROOT),
         };
         *target = node;
-        self.atlas.set_site(node, site);
-        self.timeline.note(robot, aim(node, site));
+        self.drawn_map.set_location(node, location);
+        self.timeline.note(robot, target_fact(node, location));
         Ok(())
     }
 
@@ -246,9 +246,9 @@ impl Recording {
         Ok(())
     }
 
-    fn place(&self, node: NodeId) -> Result<Spot, Flaw> {
-        match self.atlas.site(node) {
-            Some(Site::At(spot)) => Ok(spot),
+    fn place(&self, node: NodeId) -> Result<PlaceIndex, Flaw> {
+        match self.drawn_map.location(node) {
+            Some(Location::At(spot)) => Ok(spot),
             _ => Err(format!("no earlier line describes node {node}")),
         }
     }
@@ -270,20 +270,20 @@ impl Recording {
 
     /// Puts what has been discovered since the last move into the current tick.
     fn date(&mut self) {
-        self.atlas.date(self.timeline.now.tick);
-        self.timeline.now.nodes = self.atlas.reached;
+        self.drawn_map.date(self.timeline.now.tick);
+        self.timeline.now.nodes = self.drawn_map.reached;
     }
 
     fn thin_map(&mut self) {
         self.date();
-        self.timeline.relocate(&self.atlas.thin());
+        self.timeline.relocate(&self.drawn_map.thin());
         self.edition += 1;
     }
 
     /// Ends the recording. If its start was thinned out, its end is too, so that it looks even.
     fn conclude(&mut self, stage: Stage) {
         self.date();
-        if self.atlas.is_thinned() {
+        if self.drawn_map.is_thinned() {
             self.thin_map();
         }
         if self.timeline.stride > 1 {
@@ -294,9 +294,9 @@ impl Recording {
     }
 }
 
-fn aim(node: NodeId, site: Site) -> Fact {
-    match site {
-        Site::At(spot) => Fact::Target(spot, None),
-        Site::Beyond(spot) => Fact::Target(spot, Some(node)),
+fn target_fact(node: NodeId, location: Location) -> Fact {
+    match location {
+        Location::At(spot) => Fact::Target(spot, None),
+        Location::Beyond(spot) => Fact::Target(spot, Some(node)),
     }
 }

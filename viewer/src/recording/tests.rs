@@ -42,8 +42,8 @@ fn record(lines: &[Line], robots: u32, limits: Limits) -> Recording {
     let mut recording = empty(robots, limits);
     for line in lines {
         recording.add(line.clone()).unwrap();
-        assert!(recording.atlas.places.len() <= limits.places + 1);
-        assert!(recording.atlas.links.len() <= limits.links);
+        assert!(recording.drawn_map.places.len() <= limits.places + 1);
+        assert!(recording.drawn_map.links.len() <= limits.links);
         assert!(!recording.timeline.is_full());
     }
     recording
@@ -67,7 +67,7 @@ fn root() -> Value {
 /// The depth of each drawn place.
 fn depths(recording: &Recording) -> Vec<usize> {
     let mut depths = vec![0];
-    for place in &recording.atlas.places[1..] {
+    for place in &recording.drawn_map.places[1..] {
         depths.push(depths[place.parent.index()] + 1);
     }
     depths
@@ -76,7 +76,7 @@ fn depths(recording: &Recording) -> Vec<usize> {
 #[test]
 fn a_place_is_dated_by_the_move_that_reached_it() {
     let recording = record(&lines("gen:path,n=4", 1), 1, SMALL);
-    let ticks: Vec<_> = recording.atlas.places.iter().map(|place| place.tick).collect();
+    let ticks: Vec<_> = recording.drawn_map.places.iter().map(|place| place.tick).collect();
     assert_eq!(ticks, [0, 1, 2, 3]);
     let page = excerpt(&recording, Cursor::default());
     assert_eq!(page["tallies"].as_array().unwrap()[..2], [json!([0, 1, 0]), json!([1, 2, 1])]);
@@ -88,11 +88,11 @@ fn thinning_keeps_the_shape_of_a_path_and_of_a_star() {
     let path = record(&lines("gen:path,n=5000", 2), 2, SMALL);
     let star = record(&lines("gen:star,n=5000", 2), 2, SMALL);
     for recording in [&path, &star] {
-        assert!((40..=101).contains(&recording.atlas.places.len()), "{:?}", depths(recording));
+        assert!((40..=101).contains(&recording.drawn_map.places.len()), "{:?}", depths(recording));
         assert_eq!(recording.timeline.now.nodes, 5000);
         assert!(recording.notices()[0].contains("The map is thinned out"));
     }
-    assert_eq!(depths(&path).last(), Some(&(path.atlas.places.len() - 1)));
+    assert_eq!(depths(&path).last(), Some(&(path.drawn_map.places.len() - 1)));
     assert_eq!(depths(&star).into_iter().max(), Some(1));
 }
 

@@ -5,7 +5,7 @@
 use serde::{Serialize, Serializer};
 use treescout_protocol::{NodeId, RobotId};
 
-use super::atlas::Spot;
+use super::drawn_map::PlaceIndex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -18,9 +18,9 @@ pub(super) enum State {
 /// A new value for one aspect of a robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fact {
-    Position(Spot),
+    Position(PlaceIndex),
     /// The place that is its target, or the place just above a target that is no place.
-    Target(Spot, Option<NodeId>),
+    Target(PlaceIndex, Option<NodeId>),
     State(State),
 }
 
@@ -58,13 +58,13 @@ impl Serialize for Change {
 
 /// The running totals at the end of a tick.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(super) struct Totals {
     pub(super) tick: u64,
     pub(super) nodes: u64,
     pub(super) moves: u64,
 }
 
-impl Serialize for Tally {
+impl Serialize for Totals {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         (self.tick, self.nodes, self.moves).serialize(out)
     }
@@ -79,14 +79,14 @@ pub(super) struct Timeline {
     pub(super) stride: u64,
     pub(super) changes: Vec<Change>,
     /// Of the ticks that are over.
-    pub(super) tallies: Vec<Tally>,
-    pub(super) now: Tally,
+    pub(super) tallies: Vec<Totals>,
+    pub(super) now: Totals,
 }
 
 impl Timeline {
     pub(super) fn new(robots: usize, limit: usize) -> Self {
         let (changes, tallies) = (Vec::new(), Vec::new());
-        Self { limit, robots, stride: 1, changes, tallies, now: Tally::default() }
+        Self { limit, robots, stride: 1, changes, tallies, now: Totals::default() }
     }
 
     /// Counts a move in `tick`. Time never runs backwards.
@@ -105,7 +105,7 @@ impl Timeline {
     }
 
     /// Follows the places to their new spots.
-    pub(super) fn relocate(&mut self, moved: &[Spot]) {
+    pub(super) fn relocate(&mut self, moved: &[PlaceIndex]) {
         for change in &mut self.changes {
             if let Fact::Position(spot) | Fact::Target(spot, _) = &mut change.fact {
                 *spot = moved[spot.index()];

@@ -12,12 +12,12 @@ use super::shares::Shares;
 use crate::Map;
 use crate::policy::unfinished::Unfinished;
 
-/// The most rounds of k moves for which weights are used. They are renewed sooner, up to once a
-/// round, when many robots ask for them.
+/// Weights go stale as robots work, so none is used for more than this many rounds of k moves.
 const MAX_ROUNDS: u32 = 8;
 
-/// How many moves older the weights count for each robot that asks.
-const MOVES_PER_QUESTION: u32 = 32;
+/// Each use of the weights brings their renewal this many moves nearer. So they are renewed often,
+/// up to once a round, while many robots are looking for work, and seldom while all are busy.
+const MOVES_PER_USE: u32 = 32;
 
 /// The limbs as they were last weighed.
 #[derive(Clone, Debug)]
@@ -26,10 +26,10 @@ pub(super) struct Limbs {
     /// Each limb comes after the one that it hangs from.
     limbs: Vec<Limb>,
     robots: u32,
-    /// The moves that must pass before the next weighing.
-    rest: u32,
-    /// The moves, counting questions, after which it is due.
-    trust: u32,
+    /// The moves until the limbs may be weighed again. Waiting for k of them keeps weighing cheap.
+    until_allowed: u32,
+    /// The moves until the weights count as stale. The next use renews them once both counts are 0.
+    until_stale: u32,
     /// A buffer for limbs that are yet to be listed.
     path: Vec<NodeId>,
 }
@@ -53,7 +53,14 @@ pub(super) struct Limb {
 impl Limbs {
     pub(super) fn new(robots: u32) -> Self {
         let hints = vec![Hint(NodeId::ROOT.0)];
-        Self { hints, limbs: Vec::new(), robots, rest: 0, trust: 0, path: Vec::new() }
+        Self {
+            hints,
+            limbs: Vec::new(),
+            robots,
+            until_allowed: 0,
+            until_stale: 0,
+            path: Vec::new(),
+        }
     }
 
     /// Makes room for the new `node`.
@@ -65,18 +72,18 @@ impl Limbs {
     /// Notes that a move is made.
     #[inline]
     pub(super) fn age(&mut self) {
-        self.rest = self.rest.saturating_sub(1);
-        self.trust = self.trust.saturating_sub(1);
+        self.until_allowed = self.until_allowed.saturating_sub(1);
+        self.until_stale = self.until_stale.saturating_sub(1);
     }
 
     /// Notes that a robot is about to use the weights, and renews them if they are due.
     #[inline]
     pub(super) fn consult(&mut self, map: &Map, unfinished: &Unfinished, shares: &Shares) {
-        self.trust = self.trust.saturating_sub(MOVES_PER_QUESTION);
+        self.until_stale = self.until_stale.saturating_sub(MOVES_PER_USE);
         if self.is_due() {
             self.weigh(map, unfinished, shares);
-            self.rest = self.robots;
-            self.trust = (MAX_ROUNDS * self.robots).saturating_sub(MOVES_PER_QUESTION);
+            self.until_allowed = self.robots;
+            self.until_stale = (MAX_ROUNDS * self.robots).saturating_sub(MOVES_PER_USE);
         }
     }
 
@@ -113,7 +120,7 @@ impl Limbs {
 
     #[inline]
     fn is_due(&self) -> bool {
-        self.rest == 0 && self.trust == 0
+        self.until_allowed == 0 && self.until_stale == 0
     }
 
     #[inline]
@@ -166,6 +173,6 @@ impl Limb {
 /// Hints only save time, and weights that are due are never used again.
 impl Hash for Limbs {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (!self.is_due()).then_some((self.rest, self.trust, &self.limbs)).hash(state);
+        (!self.is_due()).then_some((self.until_allowed, self.until_stale, &self.limbs)).hash(state);
     }
 }

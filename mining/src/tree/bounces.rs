@@ -6,14 +6,18 @@
 
 use super::descent::{cheapest_except, settle};
 use super::{GameTree, LeafId, NodeId};
-use crate::ledger::Ledger;
+use crate::pending::Pending;
 use crate::{Length, Move};
 
 impl GameTree {
     /// Plays the paper's player from `leaf`, for as long as this repeats: a leaf grows by less
     /// than it is owed, and a miner leaves it for a sibling leaf. Returns the cost, and the leaf
     /// that is next to grow.
-    pub(crate) fn rally(&mut self, leaf: LeafId, ledger: &mut Ledger) -> (Length, Option<LeafId>) {
+    pub(crate) fn play_bounces(
+        &mut self,
+        leaf: LeafId,
+        pending: &mut Pending,
+    ) -> (Length, Option<LeafId>) {
         let (mut cost, mut next) = (Length::ZERO, Some(leaf));
         let Some(parent) = self.node(leaf.into()).parent else { return (cost, next) };
         let way_out = self.least_slack_from(parent).map_or(i128::MAX, |slack| slack.ticks);
@@ -26,7 +30,7 @@ impl GameTree {
             let (to, rate) = (descent.leaf(), self.potential.up(node.miners));
             let growth = Length::from_ticks(descent.price().div_ceil(rate.into())) - node.length;
             if descent.price() as i128 > way_out
-                || growth >= ledger.rest(from)
+                || growth >= pending.rest(from)
                 || self.node(to.into()).parent != Some(parent)
             {
                 break;
@@ -35,10 +39,10 @@ impl GameTree {
             cost += growth.times(node.miners) + self.length(from) + self.length(to);
             self.set_miners(to.into(), self.miners(to) + 1, parent);
             self.set_miners(from.into(), node.miners - 1, parent);
-            ledger.note_growth(from, growth);
-            ledger.note_move(Move { from, to });
+            pending.note_growth(from, growth);
+            pending.note_move(Move { from, to });
             if node.miners == 2 {
-                next = ledger.next_to_grow(self);
+                next = pending.next_to_grow(self);
             }
         }
         self.reshaped(parent);

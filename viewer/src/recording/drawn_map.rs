@@ -11,9 +11,9 @@ use crate::caption::shorten;
 
 /// A drawn place's index. A parent's is lower than its children's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub(super) struct Spot(u32);
+pub(super) struct PlaceIndex(u32);
 
-impl Spot {
+impl PlaceIndex {
     pub(super) const ROOT: Self = Self(0);
 
     pub(super) fn index(self) -> usize {
@@ -23,17 +23,17 @@ impl Spot {
 
 /// Where a node of the coordinator's map is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Site {
+pub(super) enum Location {
     /// It is this place, or was merged into it.
-    At(Spot),
+    At(PlaceIndex),
     /// It is no place, or none yet, and lies one edge below this one.
-    Beyond(Spot),
+    Beyond(PlaceIndex),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Place {
     pub(super) tick: u64,
-    pub(super) parent: Spot,
+    pub(super) parent: PlaceIndex,
     pub(super) exits: u32,
     pub(super) name: String,
     pub(super) at: Option<[f64; 2]>,
@@ -43,13 +43,13 @@ pub(super) struct Place {
 
 /// One end of an edge that closes a loop: when it was settled, its place, and the far place.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(super) struct Link(u64, Spot, Spot);
+pub(super) struct Link(u64, PlaceIndex, PlaceIndex);
 
 /// A blocked exit: when it was found, its place, and its label.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Block(u64, Spot, String);
+pub(super) struct Block(u64, PlaceIndex, String);
 
-pub(super) struct Atlas {
+pub(super) struct DrawnMap {
     limits: Limits,
     pub(super) places: Vec<Place>,
     pub(super) links: Vec<Link>,
@@ -61,13 +61,13 @@ pub(super) struct Atlas {
     /// Whether a link or a blocked exit found no room.
     pub(super) is_crowded: bool,
     /// By [`NodeId`].
-    sites: Vec<Option<Site>>,
+    locations: Vec<Option<Location>>,
     /// By the hash of the whole name, which may be of any length.
-    names: HashMap<u64, Spot>,
+    names: HashMap<u64, PlaceIndex>,
     hasher: RandomState,
 }
 
-impl Atlas {
+impl DrawnMap {
     pub(super) fn new(limits: Limits) -> Self {
         Self {
             limits,
@@ -77,43 +77,43 @@ impl Atlas {
             dated: (0, 0),
             reached: 0,
             is_crowded: false,
-            sites: Vec::new(),
+            locations: Vec::new(),
             names: HashMap::new(),
             hasher: RandomState::new(),
         }
     }
 
-    pub(super) fn site(&self, node: NodeId) -> Option<Site> {
-        self.sites.get(node.index()).copied().flatten()
+    pub(super) fn location(&self, node: NodeId) -> Option<Location> {
+        self.locations.get(node.index()).copied().flatten()
     }
 
-    pub(super) fn set_site(&mut self, node: NodeId, site: Site) {
-        if self.sites.len() <= node.index() {
-            self.sites.resize(node.index() + 1, None);
+    pub(super) fn set_location(&mut self, node: NodeId, location: Location) {
+        if self.locations.len() <= node.index() {
+            self.locations.resize(node.index() + 1, None);
         }
-        self.sites[node.index()] = Some(site);
+        self.locations[node.index()] = Some(location);
     }
 
     /// The drawn place with this name.
-    pub(super) fn find(&self, name: &str) -> Option<Spot> {
+    pub(super) fn find(&self, name: &str) -> Option<PlaceIndex> {
         self.names.get(&self.hasher.hash_one(name)).copied()
     }
 
     pub(super) fn add_place(
         &mut self,
-        parent: Spot,
+        parent: PlaceIndex,
         name: &str,
         exits: u32,
         at: Option<[f64; 2]>,
-    ) -> Spot {
-        let spot = Spot(self.places.len() as u32);
+    ) -> PlaceIndex {
+        let spot = PlaceIndex(self.places.len() as u32);
         self.names.insert(self.hasher.hash_one(name), spot);
         self.places.push(Place { tick: 0, parent, exits, name: shorten(name), at, weight: 1 });
         self.reached += 1;
         spot
     }
 
-    pub(super) fn add_link(&mut self, from: Spot, to: Spot) {
+    pub(super) fn add_link(&mut self, from: PlaceIndex, to: PlaceIndex) {
         if self.links.len() < self.limits.links {
             self.links.push(Link(0, from, to));
         } else {
@@ -121,7 +121,7 @@ impl Atlas {
         }
     }
 
-    pub(super) fn add_block(&mut self, tick: u64, place: Spot, exit: &str) {
+    pub(super) fn add_block(&mut self, tick: u64, place: PlaceIndex, exit: &str) {
         if self.blocks.len() < self.limits.blocks {
             self.blocks.push(Block(tick, place, shorten(exit)));
         } else {
@@ -147,24 +147,25 @@ impl Atlas {
 
     /// Merges places into their parents until half the limit is left, and returns the new spot
     /// for each old one. Everything must be dated.
-    pub(super) fn thin(&mut self) -> Vec<Spot> {
+    pub(super) fn thin(&mut self) -> Vec<PlaceIndex> {
         let kept = self.choose(self.reached.div_ceil(self.limits.places as u64 / 2));
         let mut moved = Vec::with_capacity(kept.len());
         for (place, &is_kept) in std::mem::take(&mut self.places).into_iter().zip(&kept) {
-            let parent = moved.get(place.parent.index()).copied().unwrap_or(Spot::ROOT);
+            let parent = moved.get(place.parent.index()).copied().unwrap_or(PlaceIndex::ROOT);
             if is_kept {
-                moved.push(Spot(self.places.len() as u32));
+                moved.push(PlaceIndex(self.places.len() as u32));
                 self.places.push(Place { parent, ..place });
             } else {
                 moved.push(parent);
             }
         }
         // Moves `spot`, and tells whether it is still the same place.
-        let follow = |spot: &mut Spot| kept[std::mem::replace(spot, moved[spot.index()]).index()];
+        let follow =
+            |spot: &mut PlaceIndex| kept[std::mem::replace(spot, moved[spot.index()]).index()];
         self.names.retain(|_, spot| follow(spot));
         self.links.retain_mut(|Link(_, from, to)| follow(from) && follow(to));
         self.blocks.retain_mut(|Block(_, place, _)| follow(place));
-        for Site::At(spot) | Site::Beyond(spot) in self.sites.iter_mut().flatten() {
+        for Location::At(spot) | Location::Beyond(spot) in self.locations.iter_mut().flatten() {
             follow(spot);
         }
         self.dated = (self.places.len(), self.links.len());
