@@ -9,12 +9,20 @@ pub(super) use unix::Group;
 mod unix {
     use std::io;
     use std::process::Stdio;
+    use std::time::Duration;
 
-    use rustix::process::{Pid, Signal, kill_process_group};
+    use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
     use tokio::process::{Child, Command};
+    use tokio::time::{Instant, sleep};
 
     /// Waits for the end of its input, then ends its whole process group, politely at first.
     const KEEPER: &str = "trap '' TERM HUP; read _; kill -s TERM 0; sleep 1; kill -s KILL 0";
+
+    /// The same from outside the group numbered `$0`, whose members have been asked already.
+    const OUTSIDE_KEEPER: &str = "trap '' TERM HUP; read _; sleep 1; kill -s KILL -- -$0";
+
+    /// How often to look whether the last member has gone. Only its parent would be told.
+    const POLL: Duration = Duration::from_millis(5);
 
     /// A process group that ends when this value is dropped or this process dies.
     ///
@@ -28,10 +36,7 @@ mod unix {
 
     impl Group {
         pub(crate) fn new() -> io::Result<Self> {
-            let mut keeper = Command::new("/bin/sh");
-            keeper.args(["-c", KEEPER]).process_group(0);
-            keeper.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-            Ok(Self { keeper: keeper.spawn()? })
+            Ok(Self { keeper: start_keeper(&[KEEPER])? })
         }
 
         pub(crate) fn spawn(&self, command: &mut Command) -> io::Result<Child> {
@@ -40,25 +45,45 @@ mod unix {
 
         /// Asks every member to stop.
         pub(crate) fn terminate(&self) {
-            self.signal(Signal::TERM);
+            if let Some(id) = self.id() {
+                // This fails only if no member is left that we may signal.
+                let _ = kill_process_group(id, Signal::TERM);
+            }
         }
 
-        /// Ends every member.
-        pub(crate) async fn kill(mut self) {
-            self.signal(Signal::KILL);
-            let _ = self.keeper.wait().await;
+        /// Returns as soon as every member has ended, and kills those that are left at `deadline`.
+        pub(crate) async fn end_by(mut self, deadline: Instant) {
+            let Some(id) = self.id() else { return };
+            // The system can tell only whether a group is empty, so the keeper has to leave it.
+            // From here on it is the other members that keep the group's number taken.
+            let _ = self.keeper.kill().await;
+            let has_members = || test_kill_process_group(id).is_ok();
+            if !has_members() {
+                return;
+            }
+            let outside = start_keeper(&[OUTSIDE_KEEPER, &id.as_raw_nonzero().to_string()]);
+            while has_members() {
+                if Instant::now() >= deadline {
+                    let _ = kill_process_group(id, Signal::KILL);
+                    break;
+                }
+                sleep(POLL).await;
+            }
+            if let Ok(mut keeper) = outside {
+                let _ = keeper.kill().await;
+            }
         }
 
         fn id(&self) -> Option<Pid> {
             Pid::from_raw(self.keeper.id()?.try_into().ok()?)
         }
+    }
 
-        fn signal(&self, signal: Signal) {
-            if let Some(id) = self.id() {
-                // This fails only if no member is left that we may signal.
-                let _ = kill_process_group(id, signal);
-            }
-        }
+    /// Runs a script and its arguments as the leader of a new group.
+    fn start_keeper(script: &[&str]) -> io::Result<Child> {
+        let mut keeper = Command::new("/bin/sh");
+        keeper.arg("-c").args(script).process_group(0);
+        keeper.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
     }
 }
 
@@ -68,6 +93,7 @@ mod elsewhere {
     use std::io;
 
     use tokio::process::{Child, Command};
+    use tokio::time::Instant;
 
     #[derive(Debug)]
     pub(crate) struct Group;
@@ -83,6 +109,6 @@ mod elsewhere {
 
         pub(crate) fn terminate(&self) {}
 
-        pub(crate) async fn kill(self) {}
+        pub(crate) async fn end_by(self, _: Instant) {}
     }
 }

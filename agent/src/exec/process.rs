@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::group::Group;
 use super::reply::trim;
@@ -109,10 +109,13 @@ impl Process {
     }
 }
 
+/// Gives the whole group the grace period, and not just `child`. That may be a wrapper such as
+/// `sh -c`, which dies at once while the program that drives the motors is still stopping them.
 async fn end(group: Group, mut child: Child) {
+    let deadline = Instant::now() + GRACE;
     group.terminate();
-    let _ = timeout(GRACE, child.wait()).await;
-    group.kill().await;
+    let _ = timeout_at(deadline, child.wait()).await;
+    group.end_by(deadline).await;
     let _ = child.kill().await;
 }
 

@@ -154,6 +154,24 @@ async fn a_grandchild_that_ignores_sigterm_ends_with_its_robot() {
 }
 
 #[tokio::test]
+async fn a_program_under_a_wrapper_has_time_to_stop_its_motors() {
+    let folder = tempfile::tempdir().unwrap();
+    let stopped = folder.path().join("stopped");
+    // Stopping takes a while, and closes the output first, so nothing but the process itself shows
+    // that it is still under way.
+    let driver = format!(
+        "stop() {{ exec >&-; sleep 0.1; : > '{}'; exit; }}; trap stop TERM
+        {} read _; echo garbage; read _",
+        stopped.display(),
+        answering(&[DOCK])
+    );
+    let mut robot = start(&shell(&format!("{}; true", shell_words::join(["sh", "-c", &driver]))));
+    robot.look().await.unwrap();
+    assert!(robot.take(ExitId(0)).await.is_err());
+    assert!(stopped.exists());
+}
+
+#[tokio::test]
 async fn a_command_that_cannot_run_is_refused() {
     assert!(matches!(Adapter::parse("  "), Err(AdapterError::Empty)));
     assert!(matches!(Adapter::parse("python3 'a b"), Err(AdapterError::Unclosed(_))));
