@@ -1,10 +1,19 @@
 #!/bin/sh
-# Usage: scripts/zenoh-tls.sh FOLDER HOSTNAME
+# Usage: scripts/zenoh-tls.sh FOLDER HOST
 #
-# Makes a certificate authority, a certificate for a coordinator at HOSTNAME and one for agents,
+# Makes a certificate authority, a certificate for a coordinator at HOST and one for agents,
 # and a Zenoh configuration for each end with mutual TLS on. FOLDER must not exist yet.
+# HOST is what agents connect to: a name, or an IPv4 or IPv6 address.
 set -eu
 folder=${1:?name a new folder} host=${2:?name the host of the coordinator}
+# A client that connects to an address looks only among a certificate's IP entries.
+host=${host#\[}
+host=${host%\]}
+case $host in
+*:*) subject=IP:$host ;;
+*[!0-9.]*) subject=DNS:$host ;;
+*) subject=IP:$host ;;
+esac
 umask 077
 mkdir "$folder"
 cd "$folder"
@@ -20,7 +29,7 @@ certify ca
 for end in coordinator:listen agent:connect; do
     name=${end%:*} side=${end#*:}
     certify "$name" -CA ca.pem -CAkey ca.key \
-        -addext basicConstraints=critical,CA:FALSE -addext "subjectAltName=DNS:$host"
+        -addext basicConstraints=critical,CA:FALSE -addext "subjectAltName=$subject"
     cat >"$name.json5" <<EOF
 { transport: { link: { tls: {
   enable_mtls: true,

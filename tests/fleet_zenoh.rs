@@ -1,8 +1,9 @@
-//! What only Zenoh has: a shared router, and mutual TLS.
+//! What only Zenoh has: a shared router, mutual TLS, and a configuration file.
 
+use std::net::TcpListener;
 use std::process::Command;
 
-use crate::fleet_support::Mission;
+use crate::fleet_support::{Mission, Process};
 use crate::support::{Scratch, refusal, repository};
 
 #[test]
@@ -29,9 +30,9 @@ fn two_fleets_share_a_router_under_two_prefixes() {
 }
 
 /// Makes an authority with its certificates in `name`, and returns the Zenoh configuration there.
-fn authority(scratch: &Scratch, name: &str) -> String {
+fn authority(scratch: &Scratch, name: &str, host: &str) -> String {
     let script = repository("scripts/zenoh-tls.sh");
-    let made = Command::new("sh").arg(script).args([&scratch.path(name), "localhost"]).output();
+    let made = Command::new("sh").arg(script).args([&scratch.path(name), host]).output();
     assert!(made.as_ref().unwrap().status.success(), "{made:?}");
     scratch.path(name)
 }
@@ -40,7 +41,8 @@ fn authority(scratch: &Scratch, name: &str) -> String {
 fn mutual_tls_admits_only_the_fleets_own_certificates() {
     let mut mission = Mission::new("", "gen:comb,n=40", 1);
     mission.address = "zenoh:tls/localhost:0".into();
-    let [ours, theirs] = ["ours", "theirs"].map(|name| authority(&mission.scratch, name));
+    let [ours, theirs] =
+        ["ours", "theirs"].map(|name| authority(&mission.scratch, name, "localhost"));
     let coordinator =
         mission.coordinator(&["--zenoh-config", &format!("{ours}/coordinator.json5")]);
 
@@ -50,6 +52,39 @@ fn mutual_tls_admits_only_the_fleets_own_certificates() {
     assert!(mission.agent(0, 0, &stranger).finish().with_code(1).log.contains("gave up"));
 
     let agent = mission.agent(0, 0, &["--zenoh-config", &format!("{ours}/agent.json5")]);
+    mission.conclude(coordinator);
+    mission.see_off(0, agent);
+}
+
+#[test]
+fn the_scripts_certificates_serve_for_an_ip_address() {
+    let mut mission = Mission::new("zenoh:tls/", "gen:comb,n=40", 1);
+    let folder = authority(&mission.scratch, "tls", "127.0.0.1");
+    let coordinator =
+        mission.coordinator(&["--zenoh-config", &format!("{folder}/coordinator.json5")]);
+    let config = format!("{folder}/agent.json5");
+    mission.agent(0, 0, &["--zenoh-config", &config, "--timeout", "30"]).finish().with_code(0);
+    mission.conclude(coordinator);
+}
+
+#[test]
+fn a_configuration_cannot_hide_a_port_in_use_or_a_dial_that_fails() {
+    let mut mission = Mission::new("", "gen:comb,n=40", 1);
+    let never_fail = "{ timeout_ms: -1, exit_on_failure: false }";
+    let config = format!("{{ connect: {never_fail}, listen: {never_fail} }}");
+    let config = ["--zenoh-config", &mission.scratch.file("zenoh.json5", config)];
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    mission.address = format!("zenoh:tcp/{}", taken.local_addr().unwrap());
+
+    let listen = ["coordinator", "--listen", &mission.address, "--timeout", "5"];
+    let log = Process::start(&[&listen[..], &config].concat()).finish().with_code(2).log;
+    assert!(log.contains("in use"), "{log}");
+
+    drop(taken);
+    let mut agent = mission.agent(0, 0, &config);
+    // Zenoh's own words, which an agent gets only from a dial that has ended.
+    agent.expect("Unable to connect");
+    let coordinator = mission.coordinator(&config);
     mission.conclude(coordinator);
     mission.see_off(0, agent);
 }

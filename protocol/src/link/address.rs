@@ -24,7 +24,8 @@ pub enum Address {
 pub struct Zenoh {
     /// The router's endpoint: `tcp/HOST:PORT` or `tls/HOST:PORT`.
     pub endpoint: String,
-    /// A Zenoh configuration file, for TLS above all. Its mode, scouting and endpoints are ignored.
+    /// A Zenoh configuration file, for TLS above all. Its mode, scouting and endpoints are ignored,
+    /// and so are its time-outs and retries for connecting and listening.
     pub config: Option<PathBuf>,
     /// Whether the coordinator joins a router that runs at the endpoint, instead of being it.
     pub existing_router: bool,

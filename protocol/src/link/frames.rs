@@ -1,4 +1,9 @@
 //! Messages on a byte stream: each follows its length in four bytes, low byte first.
+//!
+//! tokio-util's `LengthDelimitedCodec` reads the same format, and does not serve for two reasons.
+//! It reserves a frame's declared length at once, so four bytes from a peer could claim 64 MiB. And
+//! it is silent until a frame is whole, so a robot that is sending a long survey over a slow link
+//! would seem dead, where [`Event::Progress`] shows that it is alive.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};

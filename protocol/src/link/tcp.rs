@@ -14,7 +14,7 @@ use tokio::io::AsyncWrite;
 use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::mpsc;
-use tokio::task::AbortHandle;
+use tokio_util::task::AbortOnDropHandle;
 
 use super::{Address, BACKLOG, ConnectionId, Event, FrameReader, Hub, Link, frames};
 use crate::codec::{CodecError, MAX_FRAME, SMALL_FRAME};
@@ -103,7 +103,7 @@ pub(super) struct TcpHub {
     /// Connections whose other end has stopped reading.
     choked: Vec<ConnectionId>,
     frame: Vec<u8>,
-    _acceptor: Task,
+    _acceptor: AbortOnDropHandle<()>,
 }
 
 type Tagged = (ConnectionId, Event<ToCoordinator>);
@@ -111,22 +111,7 @@ type Tagged = (ConnectionId, Event<ToCoordinator>);
 struct Peer {
     writer: OwnedWriteHalf,
     limit: Arc<AtomicUsize>,
-    _reader: Task,
-}
-
-/// A task that ends with its owner.
-struct Task(AbortHandle);
-
-impl Task {
-    fn spawn(work: impl Future<Output = ()> + Send + 'static) -> Self {
-        Self(tokio::spawn(work).abort_handle())
-    }
-}
-
-impl Drop for Task {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
+    _reader: AbortOnDropHandle<()>,
 }
 
 impl TcpHub {
@@ -146,7 +131,7 @@ impl TcpHub {
             events: mpsc::channel(BACKLOG),
             choked: Vec::new(),
             frame: Vec::new(),
-            _acceptor: Task::spawn(accept(listener, accepting)),
+            _acceptor: AbortOnDropHandle::new(tokio::spawn(accept(listener, accepting))),
         })
     }
 
@@ -156,8 +141,8 @@ impl TcpHub {
         tracing::debug!(connection = %id, peer = ?stream.peer_addr().ok(), "accepted");
         let (reader, writer) = stream.into_split();
         let limit = Arc::new(AtomicUsize::new(SMALL_FRAME));
-        let reader = Task::spawn(read(id, reader, limit.clone(), self.events.0.clone()));
-        self.peers.insert(id, Peer { writer, limit, _reader: reader });
+        let reader = tokio::spawn(read(id, reader, limit.clone(), self.events.0.clone()));
+        self.peers.insert(id, Peer { writer, limit, _reader: AbortOnDropHandle::new(reader) });
         id
     }
 }

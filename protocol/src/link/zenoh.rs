@@ -313,6 +313,12 @@ fn configure(settings: &Zenoh, as_router: bool) -> zenoh::Result<Config> {
         ("listen/endpoints", listen),
         ("connect/endpoints", connect),
         ("connect/retry", retry),
+        // These four are Zenoh's defaults: try once, and report a failure. Otherwise a dial would
+        // never end, or a coordinator would wait for agents on a port that it does not have.
+        ("connect/timeout_ms", "{ router: -1, peer: -1, client: 0 }"),
+        ("connect/exit_on_failure", "{ router: false, peer: false, client: true }"),
+        ("listen/timeout_ms", "0"),
+        ("listen/exit_on_failure", "true"),
         ("scouting/multicast/enabled", "false"),
         ("scouting/gossip/enabled", "false"),
         ("transport/link/rx/max_message_size", &(MAX_FRAME + SMALL_FRAME).to_string()),
