@@ -71,7 +71,8 @@ pub struct Summary {
     /// Under a synchronous schedule, the round in which the last node was reached.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rounds_to_explore: Option<u64>,
-    /// The fewest rounds that any algorithm could take on the discovered map, even one that knew it.
+    /// A lower bound on the rounds of any team on the discovered map, even one that knew it. There
+    /// is none if a robot was left out, or a passage is one-way.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lower_bound: Option<u64>,
     /// For a policy with targets, the distance S over which it moved them.

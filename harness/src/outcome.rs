@@ -1,5 +1,7 @@
 //! What an exploration leaves behind.
 
+use std::collections::HashSet;
+
 use treescout_coordinator::{Dispatcher, Ending, Map, Mission, Summary};
 use treescout_protocol::NodeId;
 use treescout_sim_env::{World, WorldBuilder, WorldError};
@@ -19,11 +21,7 @@ impl Outcome {
     pub(crate) fn conclude(dispatcher: Dispatcher, ending: Ending, world: Option<&World>) -> Self {
         let mut summary = dispatcher.summary(ending);
         if summary.rounds.is_some() {
-            let bound = |world: &World| world.lower_bound(summary.robots);
-            summary.lower_bound = match world.filter(|_| summary.is_complete()) {
-                Some(world) => Some(bound(world)),
-                None => to_world(dispatcher.mission().map()).ok().as_ref().map(bound),
-            };
+            summary.lower_bound = lower_bound(&summary, dispatcher.mission().map(), world);
         }
         let mission = dispatcher.finish(&mut summary);
         Self { summary, mission }
@@ -34,6 +32,29 @@ impl Outcome {
     pub fn discovered(&self) -> Result<World, WorldError> {
         to_world(self.mission.map())
     }
+}
+
+/// The bound on rounds, unless the robots did not keep to its terms: that every one of them comes
+/// home, and that every passage is an edge, which can be walked both ways.
+fn lower_bound(summary: &Summary, map: &Map, world: Option<&World>) -> Option<u64> {
+    let is_anyone_out = summary.left_out.iter().any(|robot| robot.place.is_some());
+    if is_anyone_out || has_one_way_passage(map) {
+        return None;
+    }
+    Some(match world.filter(|_| summary.is_complete() && summary.blocked.is_empty()) {
+        Some(world) => world.lower_bound(summary.robots),
+        None => to_world(map).ok()?.lower_bound(summary.robots),
+    })
+}
+
+/// Whether an exit leads to a place from which the way back is blocked.
+fn has_one_way_passage(map: &Map) -> bool {
+    let blocked: HashSet<_> = map.blocked().iter().map(|&(place, _)| place).collect();
+    let ways_back: HashSet<_> =
+        blocked.iter().flat_map(|&to| map.neighbours(to).map(move |from| (to, from))).collect();
+    let is_one_way = |from, to| blocked.contains(&to) && !ways_back.contains(&(to, from));
+    !blocked.is_empty()
+        && map.places().any(|from| map.neighbours(from).any(|to| is_one_way(from, to)))
 }
 
 fn to_world(map: &Map) -> Result<World, WorldError> {

@@ -39,12 +39,15 @@ fn rounds(summary: &Summary) -> Option<String> {
     let rounds = summary.rounds?;
     let bound = summary.lower_bound.filter(|&bound| bound > 0 && summary.is_complete());
     let Some(bound) = bound else { return Some(Count(rounds).to_string()) };
+    // With loops, twice the edges limits a depth-first search, and not every policy's lone robot.
+    let is_tree = summary.edges < summary.nodes;
+    let alone = if is_tree { "one robot takes" } else { "depth-first search walks up to" };
     Some(format!(
-        "{}, {:.2} times the lower bound of {}; one robot takes {}{}",
+        "{}, {:.2} times the lower bound of {}; {} {}",
         Count(rounds),
         rounds as f64 / bound as f64,
         Count(bound),
-        if summary.edges < summary.nodes { "" } else { "up to " },
+        alone,
         Count(2 * summary.edges),
     ))
 }

@@ -5,6 +5,7 @@
 
 mod format;
 mod reader;
+mod repeats;
 mod verify;
 mod writer;
 

@@ -11,6 +11,7 @@ use treescout_coordinator::Summary;
 use treescout_protocol::{Name, RobotId};
 use treescout_sim_env::{PlaceId, World};
 
+use super::repeats::Repeats;
 use super::{Header, Line, Move, Note, Reader, TraceError};
 
 /// What [`verify`] found. The counts are its own, up to the first flaw.
@@ -75,6 +76,7 @@ struct Walk<'a> {
     visited: Vec<bool>,
     robots: Vec<Robot>,
     counts: Verification,
+    repeats: Repeats,
     round_of_latest_place: u64,
     latest_mover: Option<RobotId>,
     /// Whether nothing has happened that lets a robot report out of turn.
@@ -102,6 +104,7 @@ impl<'a> Walk<'a> {
             visited,
             robots: vec![robot; header.robots as usize],
             counts: Verification { nodes: 1, ..Verification::default() },
+            repeats: Repeats::default(),
             round_of_latest_place: 0,
             latest_mover: None,
             is_undisturbed: true,
@@ -115,9 +118,13 @@ impl<'a> Walk<'a> {
         let home = self.world.start();
         match line {
             Line::Move(step) => self.step(step)?,
-            Line::Note(Note::Place { parent: None, name, .. }) => {
-                agree("the start", name, &self.world.name(home))?;
+            Line::Note(Note::Place { node, parent, name, .. }) => {
+                if parent.is_none() {
+                    agree("the start", name, &self.world.name(home))?;
+                }
+                self.repeats.add_place(name, *node, *parent);
             }
+            &Line::Note(Note::Link { node, other }) => self.repeats.add_link(node, other),
             &Line::Note(Note::Start { robot }) => self.robot(robot)?.has_started = true,
             &Line::Note(Note::Restart { robot }) => {
                 let robot = self.robot(robot)?;
@@ -142,6 +149,7 @@ impl<'a> Walk<'a> {
     fn step(&mut self, step: &Move) -> Result<(), String> {
         let Move { robot: id, from, to, .. } = step;
         let (world, here, there) = (self.world, self.place(from)?, self.place(to)?);
+        let is_self_loop = here == there && self.repeats.has_edge_to_itself(from);
         let robot = self.robot(*id)?;
         require(!robot.is_finished, || format!("robot {id} moves after it has finished"))?;
         require(robot.at == here, || {
@@ -150,7 +158,7 @@ impl<'a> Walk<'a> {
         // Looking from the end with fewer exits keeps a hub from being scanned at each visit.
         let is_narrower = world.neighbours(here).len() <= world.neighbours(there).len();
         let (narrow, wide) = if is_narrower { (here, there) } else { (there, here) };
-        require(world.neighbours(narrow).contains(&wide), || {
+        require(is_self_loop || world.neighbours(narrow).contains(&wide), || {
             format!("robot {id} moves from {from:?} to {to:?}, which no edge joins")
         })?;
         (robot.at, robot.has_started) = (there, true);
@@ -225,15 +233,23 @@ impl<'a> Walk<'a> {
             )?;
         }
         // The world may well have edges that the robots found blocked.
-        if summary.blocked.is_empty() || summary.edges >= world.edges() as u64 {
-            agree("edges", summary.edges, world.edges() as u64)?;
+        let edges = world.edges() as u64 + self.repeats.count();
+        if summary.blocked.is_empty() || summary.edges >= edges {
+            agree("edges", summary.edges, edges)?;
             agree("depth", summary.depth as usize, world.depth())?;
-            if let Some(bound) = summary.lower_bound {
+            let stated = summary.lower_bound;
+            if let Some(bound) = stated.filter(|&bound| !self.is_simple_bound(bound, summary)) {
                 agree("lower_bound", bound, world.lower_bound(summary.robots))?;
             }
         }
         let bound = summary.move_bound.unwrap_or(u64::MAX);
         require(counts.moves <= bound, || format!("the moves are over the move_bound of {bound}"))
+    }
+
+    /// Whether `bound` is the weaker one that release 0.1.0 gives for a map with loops.
+    fn is_simple_bound(&self, bound: u64, summary: &Summary) -> bool {
+        let each = (summary.nodes - 1).div_ceil(summary.robots.max(1).into());
+        !self.world.is_tree() && bound == each.max(2 * u64::from(summary.depth))
     }
 
     fn require_home(&self, robot: RobotId) -> Result<(), String> {

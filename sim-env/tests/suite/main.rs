@@ -1,5 +1,6 @@
 //! The tests of this crate, in one program so that it is linked once.
 
+mod bounds;
 mod drawn_tables;
 mod edge_lists;
 mod generators;

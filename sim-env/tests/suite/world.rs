@@ -40,12 +40,6 @@ proptest! {
 }
 
 #[test]
-fn with_loops_the_lower_bound_counts_nodes_or_the_farthest_trip() {
-    let open_floor = generate("maze,width=5,height=5,loops=16");
-    assert_eq!([1, 2, u32::MAX].map(|robots| open_floor.lower_bound(robots)), [24, 16, 16]);
-}
-
-#[test]
 fn parents_may_come_after_their_children_but_must_form_a_tree() {
     assert_eq!(outline(&World::from_parents(&[2, 0]).unwrap()), "0: 0-2 1-2");
     assert_eq!(counts(&World::from_parents(&[]).unwrap()), [1, 0, 0]);

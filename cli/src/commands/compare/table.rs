@@ -32,10 +32,11 @@ fn table(sweep: &Sweep, rows: &[SweepRow], schedule: usize) -> String {
             let mut line = vec![one_line(world), robots.to_string(), whole(bound)];
             for (cell, log_sum) in cells.iter().zip(&mut log_sums) {
                 *log_sum = log_sum.zip(cell.ratio()).map(|(sum, ratio)| sum + ratio.ln());
-                line.push(cell.ratio().map_or_else(
-                    || "incomplete".to_owned(),
-                    |ratio| format!("{} ({ratio:.2})", whole(cell.cost)),
-                ));
+                line.push(match cell.ratio() {
+                    Some(ratio) => format!("{} ({ratio:.2})", whole(cell.cost)),
+                    None if cell.complete => format!("{} (no bound)", whole(cell.cost)),
+                    None => "incomplete".to_owned(),
+                });
             }
             table.push(line);
         }

@@ -1,0 +1,4 @@
+//! Lower bounds: what no team can beat, even one that has the map.
+
+mod blocks;
+mod rounds;
