@@ -14,7 +14,8 @@ use crate::{
 ///
 /// A lone miner may stand on a longer edge than the paper's player would have allowed. So this
 /// player's [analysis](Player::analysis) and audit are of the tree in which such edges are cut
-/// back until `y = 1/2`. The audit fails if that takes more than the whole edge.
+/// back until `y = 1/2`. The audit fails if that takes more than the whole edge. The argument for
+/// the bound cuts by another rule, but `Cost + Ψ(x) ≤ 48 Ψ(y)` on any cut tree implies the bound.
 #[derive(Clone, Debug, Default, Hash)]
 #[non_exhaustive]
 pub struct LazyPlayer;

@@ -121,3 +121,16 @@ fn a_deep_path_costs_k_an_edge() {
         assert_eq!(game.cost(), 1024 * 100_000);
     }
 }
+
+#[test]
+fn the_lazy_players_analysis_cuts_a_lone_miners_edge_back_until_y_is_a_half() {
+    let mut game = ContinuousGame::new(3, Box::new(LazyPlayer::new())).unwrap().with_audit(true);
+    let long = game.fork(game.root(), 2).unwrap()[0];
+    game.elongate(long, Length::from_edges(9)).unwrap();
+    assert_eq!(game.tree().miners(long), 1);
+    let y = |optimum: Vec<(LeafId, f64)>| optimum.iter().find(|(leaf, _)| *leaf == long).unwrap().1;
+    let (whole, cut) = (game.tree().analysis(), game.player().analysis(game.tree()));
+    assert!(cut.potential < whole.potential);
+    assert!(y(whole.optimum) < 0.5);
+    assert!((y(cut.optimum) - 0.5).abs() < 1e-9);
+}
