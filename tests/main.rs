@@ -3,6 +3,8 @@
 #[cfg(unix)]
 mod adapters;
 mod adversaries;
+#[cfg(unix)]
+mod bounds;
 mod browser;
 mod check;
 #[cfg(unix)]
@@ -24,6 +26,8 @@ mod manual;
 mod mission;
 mod paper;
 mod policies;
+#[cfg(unix)]
+mod released;
 mod run;
 mod runtimes;
 mod schedules;
