@@ -32,6 +32,29 @@ fn every_real_file_is_explored_in_full() {
 }
 
 #[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn real_files_give_their_lengths() {
+    let rows = corpus_table("times.tsv");
+    assert!(!rows.is_empty());
+    for row in rows.iter().filter(|row| row["k"] == "2") {
+        let info = json(&["info", &corpus(&row["file"]), "--lengths", &row["lengths"]]);
+        for key in ["length", "radius"] {
+            let found = format!("{:.1}", info[key].as_f64().unwrap());
+            assert_eq!(found, row[key], "{key} of {}", row["file"]);
+        }
+    }
+}
+
+#[test]
+fn info_shows_lengths_if_they_are_asked_for() {
+    let scratch = Scratch::new();
+    let file = scratch.file("map.csv", "from,to,length\na,b,0.1\nb,c,0.2\na,d,0.25\n");
+    let shown = stdout(&run(&["info", &file, "--lengths", "auto"]));
+    assert!(shown.ends_with("length 0.55\nradius 0.3\n"), "{shown}");
+    assert_eq!(json(&["info", &file]).get("length"), None);
+}
+
+#[test]
 fn info_prints_counts_and_warns_on_standard_error() {
     let scratch = Scratch::new();
     let file = scratch.file("map.csv", "a,b\nb,c\nc,a\nx,y\n");
@@ -53,7 +76,8 @@ fn reading_options_reach_the_reader() {
 
     scratch.file("floor.pgm", "P2 4 2 1\n1 1 1 1\n1 1 1 1\n");
     let yaml = "image: floor.pgm\nresolution: 0.5\noccupied_thresh: 0.65\nfree_thresh: 0.25\n";
-    assert_eq!(json(&["info", &scratch.file("floor.yaml", yaml), "--cell", "1"])["nodes"], 2);
+    let info = json(&["info", &scratch.file("floor.yaml", yaml), "--cell=1", "--lengths=auto"]);
+    assert_eq!((&info["nodes"], &info["length"]), (&2.into(), &1.0.into()));
 }
 
 #[test]

@@ -14,7 +14,7 @@ pub(crate) struct WorldArgs {
     /// A file, gen:FAMILY,key=value,..., dir:PATH, exec:COMMAND or adversary:NAME,n=N
     ///
     /// The families are path, star, spider, complete, caterpillar, comb, recursive, uniform,
-    /// galton-watson, maze and cave. Each takes a number of nodes, as in gen:maze,n=400.
+    /// galton-watson, maze, cave and mine. Each takes a number of nodes, as in gen:maze,n=400.
     /// The adversaries are crowd and mining.
     pub(crate) world: String,
     /// Seeds generated worlds and random schedules
@@ -41,6 +41,15 @@ pub(crate) struct ReadingArgs {
     /// Coarsen a ROS map to cells of this size
     #[arg(long, value_name = "METRES")]
     cell: Option<f64>,
+    /// A ROS map's free_thresh, in place of the one in its YAML file
+    #[arg(long, value_name = "SHARE")]
+    free_thresh: Option<f64>,
+    /// Give the edges lengths, from this column or attribute
+    ///
+    /// `auto` takes one named like length, distance or weight, a Newick branch length, or else the
+    /// distance between positions.
+    #[arg(long, value_name = "auto|FIELD")]
+    lengths: Option<String>,
     /// The file's encoding, such as windows-1251, if it is not UTF-8 or UTF-16
     #[arg(long)]
     encoding: Option<String>,
@@ -71,6 +80,8 @@ impl ReadingArgs {
         options.format = self.format;
         options.columns.clone_from(&self.columns);
         options.cell = self.cell;
+        options.free_thresh = self.free_thresh;
+        options.lengths.clone_from(&self.lengths);
         options.encoding.clone_from(&self.encoding);
         options.spanning_tree = self.spanning_tree;
         options.adapter_timeout = self.adapter_timeout;

@@ -128,6 +128,9 @@ fn refuse_file_options(scheme: &str, options: &WorldOptions) -> Result<(), RunEr
         ("--format", options.format.is_some()),
         ("--columns", options.columns.is_some()),
         ("--cell", options.cell.is_some()),
+        ("--free-thresh", options.free_thresh.is_some()),
+        ("--resolution", options.resolution.is_some()),
+        ("--lengths", options.lengths.is_some()),
         ("--encoding", options.encoding.is_some()),
         ("--spanning-tree", options.spanning_tree),
     ];

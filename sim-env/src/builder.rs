@@ -1,14 +1,19 @@
 //! Worlds made of named places.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::io::{self, Write};
 
 use treescout_protocol::Name;
 
 use crate::error::{counted, quoted};
-use crate::graph::{Edge, Graph};
-use crate::limits::{MAX_EDGES, MAX_NODES, at_most};
+use crate::graph::{Edge, Graph, repeats};
+use crate::lengths::Lengths;
+use crate::limits::{MAX_EDGES, MAX_LENGTH, MAX_NODES, at_most};
 use crate::world::Labels;
-use crate::{Flaw, PlaceId, World, WorldError};
+use crate::{Flaw, Format, PlaceId, World, WorldError};
+
+/// Stands for the length of an edge that was given none. Any length that is given is less.
+const UNMEASURED: f64 = f64::INFINITY;
 
 /// Collects named places and edges, and makes a [`World`] of them.
 ///
@@ -27,6 +32,10 @@ pub struct WorldBuilder {
     /// As long as is needed to hold the last position given.
     positions: Vec<Option<[f64; 2]>>,
     edges: Vec<Edge>,
+    /// As long as is needed to hold the last length given.
+    lengths: Option<Vec<f64>>,
+    /// What a file shows for some places, by which the start may be chosen too.
+    labels: Vec<(PlaceId, String)>,
     warnings: Vec<String>,
 }
 
@@ -60,31 +69,88 @@ impl WorldBuilder {
         self.edges.push([a.0, b.0]);
     }
 
+    /// Joins two places by an edge of this length, which must be finite and not negative. The world
+    /// then has lengths, and an edge that was given none has the length 1. An edge that is given
+    /// several has the least.
+    pub fn edge_of_length(&mut self, a: PlaceId, b: PlaceId, length: f64) {
+        let lengths = self.lengths.get_or_insert_default();
+        lengths.resize(self.edges.len(), UNMEASURED);
+        // Not a number is wrong too, and must not pass for a length that was never given.
+        lengths.push(if length.is_finite() { length } else { f64::NAN });
+        self.edge(a, b);
+    }
+
     /// The world that can be reached from `start`. Places keep their numbers if all of them can.
-    pub fn build(mut self, start: PlaceId) -> Result<World, WorldError> {
+    pub fn build(self, start: PlaceId) -> Result<World, WorldError> {
+        Ok(self.whole(start)?.reachable(start))
+    }
+
+    /// Saves every place and edge as [`World::write`] does, even those that cannot be reached from
+    /// `start`. What [`WorldBuilder::build`] would refuse is an
+    /// [`InvalidInput`](io::ErrorKind::InvalidInput) error.
+    pub fn write(self, start: PlaceId, format: Format, out: impl Write) -> io::Result<()> {
+        let whole = self.whole(start);
+        whole.map_err(|flaw| io::Error::new(io::ErrorKind::InvalidInput, flaw))?.write(format, out)
+    }
+
+    /// Everything that was added, connected or not.
+    fn whole(mut self, start: PlaceId) -> Result<World, Flaw> {
         self.check_limits()?;
         let nodes = self.names.len();
         if let Some(id) =
             self.edges.iter().flatten().chain([&start.0]).find(|&&id| id as usize >= nodes)
         {
-            return Err(Flaw::new(format!("place {id} was never added")).into());
+            return Err(Flaw::new(format!("place {id} was never added")));
         }
-        drop(self.numbers);
+        self.check_lengths()?;
+        self.numbers = HashMap::new();
+        self.drop_repeats();
+        self.positions.resize(nodes, None);
+        let positions = self.positions.into_iter().collect::<Option<_>>().unwrap_or_default();
+        let graph = Graph::new(nodes, self.edges.iter().copied());
+        let lengths = self.lengths.map_or(Lengths::Absent, |mut lengths| {
+            // Adding zero turns -0 into 0.
+            lengths.iter_mut().for_each(|it| *it = if *it == UNMEASURED { 1.0 } else { *it + 0.0 });
+            Lengths::of_edges(&graph, &self.edges, &lengths)
+        });
+        let labels = Labels::Text { names: self.names, positions };
+        let mut world = World::whole(graph, labels, lengths, start);
+        world.warnings = self.warnings;
+        Ok(world)
+    }
+
+    fn check_lengths(&self) -> Result<(), Flaw> {
+        let lengths = self.lengths.iter().flatten().zip(&self.edges);
+        let mut wrong = lengths.filter(|(length, _)| !(0.0..=MAX_LENGTH).contains(*length));
+        wrong.find(|(length, _)| **length != UNMEASURED).map_or(Ok(()), |(length, edge)| {
+            let [a, b] = edge.map(|end| quoted(self.name(PlaceId(end))));
+            Err(Flaw::new(format!(
+                "the edge from {a} to {b} has the length {length:?}, which is not from 0 to {MAX_LENGTH:e}"
+            )))
+        })
+    }
+
+    /// Keeps the first of the edges between two places, with the least of their lengths, and no
+    /// edge from a place to itself.
+    fn drop_repeats(&mut self) {
         let self_loops = self.edges.iter().filter(|[a, b]| a == b).count();
         if self_loops > 0 {
             let count = counted(self_loops, "edge");
             self.warnings.push(format!("left out {count} from a node to itself"));
         }
-        let mut seen = HashSet::with_capacity(self.edges.len());
-        self.edges.retain(|&[a, b]| a != b && seen.insert((a.min(b), a.max(b))));
-        drop(seen);
-        self.positions.resize(nodes, None);
-        let positions = self.positions.into_iter().collect::<Option<_>>().unwrap_or_default();
-        let graph = Graph::new(nodes, self.edges.iter().copied());
-        let mut world =
-            World::reachable(graph, Labels::Text { names: self.names, positions }, start);
-        world.warnings.splice(..0, self.warnings);
-        Ok(world)
+        let repeats = repeats(self.names.len(), &self.edges);
+        let mut is_kept: Vec<_> = self.edges.iter().map(|[a, b]| a != b).collect();
+        repeats.iter().for_each(|&[_, repeat]| is_kept[repeat as usize] = false);
+        if let Some(lengths) = &mut self.lengths {
+            lengths.resize(self.edges.len(), UNMEASURED);
+            for [first, repeat] in repeats.iter().map(|pair| pair.map(|edge| edge as usize)) {
+                lengths[first] = lengths[first].min(lengths[repeat]);
+            }
+            let mut is_kept = is_kept.iter();
+            lengths.retain(|_| is_kept.next() == Some(&true));
+        }
+        let mut is_kept = is_kept.iter();
+        self.edges.retain(|_| is_kept.next() == Some(&true));
     }
 
     /// Builds from the place called `root`, or else from `default`.
@@ -96,14 +162,28 @@ impl WorldBuilder {
         if self.names.is_empty() {
             return Err(Flaw::new("there are no nodes").into());
         }
-        let start = match root {
-            Some(root) => self.find(root).or_else(|| self.find(root.trim())).ok_or_else(|| {
-                let (root, example) = (quoted(root), quoted(&self.names[default.index()]));
-                Flaw::new(format!("no node is called {root}; names here look like {example}"))
-            })?,
-            None => default,
-        };
+        let start = root.map_or(Ok(default), |root| self.called(root, default))?;
         self.build(start)
+    }
+
+    /// The place with this name, or else the only one with this label.
+    fn called(&self, root: &str, example: PlaceId) -> Result<PlaceId, Flaw> {
+        if let Some(place) = self.find(root).or_else(|| self.find(root.trim())) {
+            return Ok(place);
+        }
+        let labelled = self.labels.iter().filter(|(_, label)| label == root.trim());
+        let mut places: Vec<_> = labelled.map(|&(place, _)| place).collect();
+        places.dedup();
+        let (root, name) = (quoted(root), |place| quoted(self.name(place)));
+        Err(Flaw::new(match places[..] {
+            [place] => return Ok(place),
+            [] => format!("no node is called {root}; names here look like {}", name(example)),
+            [a, b, ..] => format!(
+                "several nodes have the label {root}; give the id of one, such as {} or {}",
+                name(a),
+                name(b)
+            ),
+        }))
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), Flaw> {
@@ -117,6 +197,28 @@ impl WorldBuilder {
 
     pub(crate) fn name(&self, place: PlaceId) -> &str {
         &self.names[place.index()]
+    }
+
+    /// As they were given, repeats included.
+    pub(crate) fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// Gives each of [`WorldBuilder::edges`] a length.
+    pub(crate) fn set_lengths(&mut self, lengths: Vec<f64>) {
+        self.lengths = Some(lengths);
+    }
+
+    pub(crate) fn places(&self) -> usize {
+        self.names.len()
+    }
+
+    pub(crate) fn label(&mut self, place: PlaceId, label: &str) {
+        self.labels.push((place, label.trim().into()));
+    }
+
+    pub(crate) fn positions(&self) -> &[Option<[f64; 2]>] {
+        &self.positions
     }
 
     pub(crate) fn has_edges(&self) -> bool {

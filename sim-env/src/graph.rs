@@ -100,6 +100,14 @@ impl Graph {
         &self.rows[start as usize..][..exits as usize]
     }
 
+    /// A number for each exit of the graph, from 0 and without gaps.
+    #[inline]
+    pub(crate) fn slot(&self, place: PlaceId, exit: ExitId) -> usize {
+        let row = self.row(place);
+        assert!(exit.0 < row.exits, "place {} has no exit {}", place.0, exit.0);
+        row.start as usize / 2 + exit.index()
+    }
+
     /// Where an exit leads, and the exit that leads back from there.
     #[inline]
     pub(crate) fn cross(&self, row: Row, exit: ExitId) -> Option<(PlaceId, ExitId)> {
@@ -167,4 +175,27 @@ impl Graph {
         }
         edges
     }
+}
+
+/// Each edge that joins the same two places as an earlier one: the number of the first, and its own.
+pub(crate) fn repeats(nodes: usize, edges: &[Edge]) -> Vec<[u32; 2]> {
+    const NONE: u32 = u32::MAX;
+    // Most edges are the first to reach their later place, and need nothing but this array.
+    let mut first_to = vec![NONE; nodes];
+    let (mut repeats, mut others) = (Vec::new(), Vec::new());
+    for (number, &[a, b]) in (0..).zip(edges) {
+        let ends = [a.max(b), a.min(b)];
+        match first_to[ends[0] as usize] {
+            NONE => first_to[ends[0] as usize] = number,
+            first if [[a, b], [b, a]].contains(&edges[first as usize]) => {
+                repeats.push([first, number]);
+            }
+            _ => others.push((u64::from(ends[0]) << 32 | u64::from(ends[1]), number)),
+        }
+    }
+    others.sort_unstable();
+    for same in others.chunk_by(|a, b| a.0 == b.0) {
+        repeats.extend(same[1..].iter().map(|repeat| [same[0].1, repeat.1]));
+    }
+    repeats
 }

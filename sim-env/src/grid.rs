@@ -2,6 +2,7 @@
 
 use crate::error::quoted;
 use crate::graph::{Edge, Graph};
+use crate::lengths::Lengths;
 use crate::limits::{MAX_NODES, at_most};
 use crate::world::{Labels, cell_of};
 use crate::{Flaw, PlaceId, World};
@@ -107,7 +108,8 @@ impl Grid {
         });
         let (graph, start) = (Graph::new(cells.len(), edges), PlaceId(places[start]));
         drop(places);
-        Ok(World::reachable(graph, Labels::Cells { width: self.width as u32, cells }, start))
+        let labels = Labels::Cells { width: self.width as u32, cells };
+        Ok(World::whole(graph, labels, Lengths::Absent, start).reachable(start))
     }
 
     fn free_cell(&self, name: &str) -> Result<usize, Flaw> {

@@ -20,6 +20,7 @@ mod gauge;
 mod generate;
 mod graph;
 mod grid;
+mod lengths;
 mod limits;
 mod open;
 mod options;

@@ -6,6 +6,8 @@ use crate::Flaw;
 pub(crate) const MAX_NODES: usize = 50_000_000;
 /// Edges given to a builder, repeats included.
 pub(crate) const MAX_EDGES: usize = 50_000_000;
+/// The length of an edge. No walk over such edges can add up to infinity.
+pub(crate) const MAX_LENGTH: f64 = 1e100;
 /// Cells or pixels in a map, free or not.
 pub(crate) const MAX_CELLS: usize = 100_000_000;
 /// Bytes in a file.

@@ -54,6 +54,9 @@ impl World {
         if options.cell.is_some() && format != Some(Format::Ros) {
             self.warnings.push("ignored --cell, which is for ROS maps".into());
         }
+        if options.free_thresh.is_some() && format != Some(Format::Ros) {
+            self.warnings.push("ignored --free-thresh, which is for ROS maps".into());
+        }
         if options.columns.is_some() && format != Some(Format::EdgeList) {
             self.warnings.push("ignored --columns, which is for edge lists".into());
         }

@@ -24,6 +24,12 @@ pub struct WorldOptions {
     pub columns: Option<String>,
     /// The side of a cell of a ROS map in metres, in place of one cell per pixel.
     pub cell: Option<f64>,
+    /// A ROS map's `free_thresh`, in place of the one in its YAML file.
+    pub free_thresh: Option<f64>,
+    /// The metres per pixel of a map that does not say: a bare image or a MovingAI grid.
+    pub resolution: Option<f64>,
+    /// Gives the edges lengths: `auto`, or the name of the column or attribute that holds them.
+    pub lengths: Option<String>,
     /// The file's encoding, such as `windows-1251`, if it has no byte-order mark and is not UTF-8.
     pub encoding: Option<String>,
     /// Reduces the world to its breadth-first tree.

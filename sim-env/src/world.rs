@@ -4,6 +4,7 @@ use treescout_protocol::Name;
 
 use crate::error::counted;
 use crate::graph::{Graph, Search};
+use crate::lengths::Lengths;
 use crate::limits::{MAX_NODES, at_most};
 use crate::{Flaw, PlaceId, WorldError};
 
@@ -15,6 +16,7 @@ use crate::{Flaw, PlaceId, WorldError};
 pub struct World {
     pub(crate) graph: Graph,
     pub(crate) labels: Labels,
+    pub(crate) lengths: Lengths,
     pub(crate) warnings: Vec<String>,
     start: PlaceId,
     depth: usize,
@@ -80,32 +82,37 @@ pub(crate) fn cell_of(name: &str) -> Option<(u32, u32)> {
 }
 
 impl World {
-    /// The part of `graph` that can be reached from `start`. Places keep their order.
-    pub(crate) fn reachable(mut graph: Graph, mut labels: Labels, mut start: PlaceId) -> Self {
-        let search = graph.search(start);
-        let mut warnings = Vec::new();
-        let lost = graph.nodes() - search.order.len();
+    /// All of `graph`, connected or not, with no depth yet. Users see only [`World::reachable`] ones.
+    pub(crate) fn whole(graph: Graph, labels: Labels, lengths: Lengths, start: PlaceId) -> Self {
+        Self { graph, labels, lengths, warnings: Vec::new(), start, depth: 0 }
+    }
+
+    /// The part that can be reached from `start`, which becomes the start. Places keep their order.
+    pub(crate) fn reachable(mut self, start: PlaceId) -> Self {
+        let search = self.graph.search(start);
+        (self.start, self.depth) = (start, search.depth());
+        let lost = self.nodes() - search.order.len();
         if lost > 0 {
-            let (lost, from) = (counted(lost, "node"), crate::error::quoted(&labels.name(start)));
-            let is_most = 2 * search.order.len() < graph.nodes();
+            let (lost, from) = (counted(lost, "node"), crate::error::quoted(&self.name(start)));
+            let is_most = 2 * search.order.len() < self.nodes();
             let advice = if is_most { "; --root chooses another start" } else { "" };
-            warnings.push(format!("left out {lost} that cannot be reached from {from}{advice}"));
+            let warning = format!("left out {lost} that cannot be reached from {from}{advice}");
+            self.warnings.push(warning);
             let mut kept = 0;
-            let renumbered: Vec<u32> = (0..graph.nodes())
+            let renumbered: Vec<u32> = (0..self.nodes())
                 .map(|place| {
                     let number = kept;
                     kept += u32::from(search.reached(place));
                     number
                 })
                 .collect();
-            let edges = graph.edge_sequence();
-            let edges = edges.iter().filter(|edge| search.reached(edge[0] as usize));
-            let edges = edges.map(|edge| edge.map(|end| renumbered[end as usize]));
-            graph = Graph::new(search.order.len(), edges);
-            labels.keep_reached(&search);
-            start = PlaceId(renumbered[start.index()]);
+            (self.graph, self.lengths) = self.subgraph(search.order.len(), |edge| {
+                search.reached(edge[0] as usize).then(|| edge.map(|end| renumbered[end as usize]))
+            });
+            self.labels.keep_reached(&search);
+            self.start = PlaceId(renumbered[start.index()]);
         }
-        Self { graph, labels, warnings, start, depth: search.depth() }
+        self
     }
 
     /// The tree that starts at node 0, in which `parents` gives the parent of node 1, 2, and so
@@ -123,7 +130,7 @@ impl World {
             return Err(Flaw::new(format!("the ancestors of node {node} form a cycle")).into());
         }
         let depth = search.depth();
-        Ok(Self { graph, labels: Labels::Numbers, warnings: Vec::new(), start, depth })
+        Ok(Self { depth, ..Self::whole(graph, Labels::Numbers, Lengths::Absent, start) })
     }
 
     /// The number of places.
@@ -136,7 +143,7 @@ impl World {
         self.graph.edges()
     }
 
-    /// The greatest distance from the start.
+    /// The greatest distance from the start, in edges.
     pub fn depth(&self) -> usize {
         self.depth
     }
@@ -187,17 +194,14 @@ impl World {
         &self.warnings
     }
 
-    /// The breadth-first tree from the start, with the same places, names and depth.
+    /// The breadth-first tree from the start, with the same places, names, lengths and depth.
     #[must_use]
     pub fn spanning_tree(&self) -> Self {
         let parent = self.graph.search(self.start).parent;
-        let mut edges = self.graph.edge_sequence();
-        edges.retain(|&[a, b]| parent[a as usize] == b || parent[b as usize] == a);
-        Self {
-            graph: Graph::new(self.nodes(), edges.iter().copied()),
-            labels: self.labels.clone(),
-            warnings: self.warnings.clone(),
-            ..*self
-        }
+        let (graph, lengths) = self.subgraph(self.nodes(), |[a, b]| {
+            (parent[a as usize] == b || parent[b as usize] == a).then_some([a, b])
+        });
+        let (labels, warnings) = (self.labels.clone(), self.warnings.clone());
+        Self { graph, labels, lengths, warnings, ..*self }
     }
 }

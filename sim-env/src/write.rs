@@ -7,7 +7,7 @@ use crate::{Format, PlaceId, World, escape};
 
 impl World {
     /// Writes the world as an edge list (CSV), GraphML or DOT. Reading that back gives the same
-    /// names, edges and start, and for a tree the same order of exits. GraphML and DOT also keep
+    /// names, edges, lengths and start, and for a tree the same order of exits. GraphML and DOT also keep
     /// positions. Any other format is an [`Unsupported`](io::ErrorKind::Unsupported) error.
     pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
         let encoded = self.places().any(|place| escape::is_needed(&self.name(place), format));
@@ -30,12 +30,14 @@ impl World {
         [self.start()].into_iter().chain(others)
     }
 
-    /// Every edge, in the order of the exits. Those of the breadth-first tree point downwards.
-    fn outward_edges(&self) -> Vec<Edge> {
+    /// Every edge with its length if it has one, in the order of the exits. Those of the
+    /// breadth-first tree point downwards.
+    fn outward_edges(&self) -> Vec<(Edge, Option<f64>)> {
         let parent = self.graph.search(self.start()).parent;
-        let mut edges = self.graph.edge_sequence();
-        edges.iter_mut().filter(|[a, b]| parent[*a as usize] == *b).for_each(|edge| edge.reverse());
-        edges
+        let edges = self.graph.edge_sequence();
+        let outward = |&[a, b]: &Edge| if parent[a as usize] == b { [b, a] } else { [a, b] };
+        let lengths = self.lengths_along(&edges).map(|length| self.has_lengths().then_some(length));
+        edges.iter().map(outward).zip(lengths).collect()
     }
 }
 
@@ -69,16 +71,24 @@ impl<W: Write> Writer<'_, W> {
 
     fn edge_list(&mut self) -> io::Result<()> {
         self.notice("#", "")?;
-        writeln!(self.out, "source,target")?;
+        let (title, blank) = if self.world.has_lengths() { (",length", ",") } else { ("", "") };
+        writeln!(self.out, "source,target{title}")?;
         let start = self.world.start().0;
         let mut edges = self.world.outward_edges();
-        match edges.iter().position(|edge| edge[0] == start) {
-            None => writeln!(self.out, "{},", self.name(start))?,
-            // With loops there is no root to find, so the start has to be the first name.
-            Some(first) if !self.world.is_tree() => edges[..=first].rotate_right(1),
-            Some(_) => {}
+        // With loops or several parts there is no root to find, so the start has to be the first name.
+        let is_tree = self.world.is_tree()
+            && self.world.graph.search(PlaceId(start)).order.len() == self.world.nodes();
+        if !is_tree && let Some(first) = edges.iter().position(|(edge, _)| edge[0] == start) {
+            edges[..=first].rotate_right(1);
         }
-        edges.iter().try_for_each(|&[a, b]| writeln!(self.out, "{},{}", self.name(a), self.name(b)))
+        for place in self.world.places().filter(|&place| self.world.neighbours(place).is_empty()) {
+            writeln!(self.out, "{},{blank}", self.name(place.0))?;
+        }
+        for ([a, b], length) in edges {
+            let length = length.map(|length| format!(",{length}")).unwrap_or_default();
+            writeln!(self.out, "{},{}{length}", self.name(a), self.name(b))?;
+        }
+        Ok(())
     }
 
     fn graphml(&mut self) -> io::Result<()> {
@@ -91,6 +101,10 @@ impl<W: Write> Writer<'_, W> {
                 writeln!(self.out, r#"  <key id="{axis}" attr.name="{axis}" {kind}/>"#)?;
             }
         }
+        if self.world.has_lengths() {
+            let kind = r#"for="edge" attr.type="double""#;
+            writeln!(self.out, r#"  <key id="length" attr.name="length" {kind}/>"#)?;
+        }
         writeln!(self.out, r#"  <graph edgedefault="undirected">"#)?;
         for place in self.world.places() {
             write!(self.out, "    <node id={}", self.name(place.0))?;
@@ -102,8 +116,14 @@ impl<W: Write> Writer<'_, W> {
                 None => writeln!(self.out, "/>")?,
             }
         }
-        for [a, b] in self.world.outward_edges() {
-            writeln!(self.out, "    <edge source={} target={}/>", self.name(a), self.name(b))?;
+        for ([a, b], length) in self.world.outward_edges() {
+            write!(self.out, "    <edge source={} target={}", self.name(a), self.name(b))?;
+            match length {
+                Some(length) => {
+                    writeln!(self.out, r#"><data key="length">{length}</data></edge>"#)?
+                }
+                None => writeln!(self.out, "/>")?,
+            }
         }
         writeln!(self.out, "  </graph>\n</graphml>")
     }
@@ -115,8 +135,9 @@ impl<W: Write> Writer<'_, W> {
             let position = self.world.position(place).map(|[x, y]| format!(r#" [pos="{x},{y}!"]"#));
             writeln!(self.out, "  {}{};", self.name(place.0), position.unwrap_or_default())?;
         }
-        for [a, b] in self.world.outward_edges() {
-            writeln!(self.out, "  {} -- {};", self.name(a), self.name(b))?;
+        for ([a, b], length) in self.world.outward_edges() {
+            let length = length.map(|length| format!(" [len={length}]")).unwrap_or_default();
+            writeln!(self.out, "  {} -- {}{length};", self.name(a), self.name(b))?;
         }
         writeln!(self.out, "}}")
     }

@@ -71,6 +71,9 @@ fn options(args: &Args, recorded: WorldOptions) -> WorldOptions {
     options.format = options.format.or(recorded.format);
     options.columns = options.columns.or(recorded.columns);
     options.cell = options.cell.or(recorded.cell);
+    options.free_thresh = options.free_thresh.or(recorded.free_thresh);
+    options.resolution = options.resolution.or(recorded.resolution);
+    options.lengths = options.lengths.or(recorded.lengths);
     options.encoding = options.encoding.or(recorded.encoding);
     options.spanning_tree |= recorded.spanning_tree;
     options

@@ -39,6 +39,12 @@ pub struct Header {
     #[serde(skip_serializing_if = "Option::is_none")]
     cell: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    free_thresh: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    resolution: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lengths: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     encoding: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     spanning_tree: bool,
@@ -69,6 +75,9 @@ impl Header {
             world_seed: Some(options.seed).filter(|&own| own != seed),
             columns: options.columns.clone(),
             cell: options.cell,
+            free_thresh: options.free_thresh,
+            resolution: options.resolution,
+            lengths: options.lengths.clone(),
             encoding: options.encoding.clone(),
             spanning_tree: options.spanning_tree,
             ..self
@@ -83,6 +92,9 @@ impl Header {
         options.format = self.world_format.as_ref().and_then(|format| format.parse().ok());
         options.columns.clone_from(&self.columns);
         options.cell = self.cell;
+        options.free_thresh = self.free_thresh;
+        options.resolution = self.resolution;
+        options.lengths.clone_from(&self.lengths);
         options.encoding.clone_from(&self.encoding);
         options.spanning_tree = self.spanning_tree;
         options

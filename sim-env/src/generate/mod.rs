@@ -1,6 +1,7 @@
 //! Worlds made from `FAMILY,key=value,...`.
 
 mod cells;
+mod mine;
 mod settings;
 mod trees;
 
@@ -11,12 +12,15 @@ use treescout_protocol::parameters::Parameters;
 use self::settings::Settings;
 use crate::error::quoted;
 use crate::grid::Grid;
-use crate::{Flaw, World, WorldError, WorldOptions};
+use crate::read::lengths::{Space, Wanted, measure_between};
+use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 
 enum Maker {
     /// Gives the parents of node 1, 2, and so on.
     Tree(fn(&Settings, &mut ChaCha8Rng) -> Result<Vec<u32>, Flaw>),
     Cells(fn(&Settings, &mut ChaCha8Rng) -> Result<Grid, Flaw>),
+    /// Gives places that have positions, the start first.
+    Sited(fn(&Settings, &mut ChaCha8Rng) -> Result<WorldBuilder, Flaw>),
 }
 
 struct Family {
@@ -31,7 +35,7 @@ const fn family(names: &'static [&str], keys: &'static [&str], maker: Maker) -> 
     Family { names, keys, maker }
 }
 
-const FAMILIES: [Family; 11] = [
+const FAMILIES: [Family; 12] = [
     family(&["path"], &[], Maker::Tree(trees::path)),
     family(&["star"], &[], Maker::Tree(trees::star)),
     family(&["spider"], &["legs", "length"], Maker::Tree(trees::spider)),
@@ -43,6 +47,7 @@ const FAMILIES: [Family; 11] = [
     family(&["galton-watson", "gw"], &["offspring"], Maker::Tree(trees::galton_watson)),
     family(&["maze"], &["width", "height", "loops"], Maker::Cells(cells::maze)),
     family(&["cave"], &[], Maker::Cells(cells::cave)),
+    family(&["mine"], &["loops"], Maker::Sited(mine::mine)),
 ];
 
 pub(crate) fn generate(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
@@ -60,8 +65,25 @@ fn make(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
     let settings = Settings::new(given, family.keys)?;
     let mut random = ChaCha8Rng::seed_from_u64(settings.number("seed")?.unwrap_or(options.seed));
     let root = options.root.as_deref();
+    let has_lengths = Wanted::is_auto(options, "a generated world")?;
     match family.maker {
-        Maker::Cells(make) => Ok(make(&settings, &mut random)?.into_world(root, None)?),
+        Maker::Cells(make) => {
+            let world = make(&settings, &mut random)?.into_world(root, None)?;
+            Ok(world.spaced(has_lengths.then_some(1.0)))
+        }
+        Maker::Sited(make) => {
+            let mut builder = make(&settings, &mut random)?;
+            if has_lengths {
+                let positions = builder.positions().to_vec();
+                let position = |place: PlaceId| positions[place.index()].map(|[x, y]| [x, y, 0.0]);
+                measure_between(&mut builder, Space::Flat, position).expect("all have positions");
+            }
+            builder.build_from(root, PlaceId(0))
+        }
+        Maker::Tree(_) if has_lengths => Err(Flaw::new(
+            "this family has no positions to take lengths from; maze, cave and mine have",
+        )
+        .into()),
         Maker::Tree(make) => {
             let world = World::from_parents(&make(&settings, &mut random)?)?;
             let Some(root) = root else { return Ok(world) };
@@ -69,7 +91,7 @@ fn make(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
                 let (root, last) = (quoted(root), world.nodes() - 1);
                 Flaw::new(format!("no node is called {root}; the nodes are 0 to {last}"))
             })?;
-            Ok(World::reachable(world.graph, world.labels, start))
+            Ok(world.reachable(start))
         }
     }
 }

@@ -4,6 +4,7 @@ mod blocks;
 mod dot;
 mod edge_list;
 mod graphml;
+pub(crate) mod lengths;
 mod micromouse;
 mod movingai;
 mod newick;
@@ -14,6 +15,7 @@ mod swc;
 
 use std::path::Path;
 
+use self::lengths::Wanted;
 pub(crate) use self::recognise::recognise;
 use crate::{Flaw, Format, World, WorldError, WorldOptions};
 
@@ -35,14 +37,16 @@ pub(crate) fn parse(
     if text.trim_start().is_empty() {
         return Err(Flaw::new("the file is empty").into());
     }
+    let root = options.root.as_deref();
+    let pitch = || Wanted::is_auto(options, "a grid").map(|is_auto| is_auto.then_some(1.0));
     match format {
         Format::EdgeList => edge_list::read(text, options),
         Format::Newick => newick::read(text, options),
-        Format::MovingAi => Ok(movingai::read(text)?.into_world(options.root.as_deref(), None)?),
+        Format::MovingAi => Ok(movingai::read(text)?.into_world(root, None)?.spaced(pitch()?)),
         Format::Micromouse if blocks::is_maze(text) => {
-            Ok(blocks::read(text, options.root.as_deref())?)
+            Ok(blocks::read(text, root)?.spaced(pitch()?))
         }
-        Format::Micromouse => Ok(micromouse::read(text, options.root.as_deref())?),
+        Format::Micromouse => Ok(micromouse::read(text, root)?.spaced(pitch()?)),
         Format::Ros => ros::read(text, path, options),
         Format::GraphMl => graphml::read(text, options),
         Format::Dot => dot::read(text, options),
@@ -75,6 +79,11 @@ fn starts_with_ignoring_case(text: &str, start: &str) -> bool {
 /// A finite number. Unlike `parse`, this takes `nan` and `inf` for words.
 fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A coordinate, which may have a decimal comma.
+fn decimal(text: &str) -> Option<f64> {
+    number(text).or_else(|| number(&text.replace(',', ".")))
 }
 
 /// The tuple of numbers that `text` starts with, such as `(0, 1)`. NetworkX calls cells that.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use super::lengths::{Wanted, Written, measure};
 use super::{closing, content_lines, nexus, tuple};
 use crate::error::{offset_of, quoted};
 use crate::limits::{MAX_TREE, at_most};
@@ -19,7 +20,8 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         scanner.at = tree_start(text).unwrap_or(0);
         HashMap::new()
     };
-    let mut nodes = scanner.tree()?;
+    let mut lengths = Wanted::is_auto(options, "a Newick tree")?.then(Vec::new);
+    let mut nodes = scanner.tree(lengths.as_mut())?;
     for number in 0..nodes.len() {
         let is_leaf = nodes.get(number + 1).is_none_or(|next| next.parent as usize != number);
         if is_leaf && let Some(name) = translations.get(&*nodes[number].label) {
@@ -27,6 +29,10 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         }
     }
     let mut builder = name_uniquely(&nodes);
+    if let Some(lengths) = lengths {
+        // The root's own branch leads nowhere.
+        measure(&mut builder, text, &lengths[1..], None)?;
+    }
     let more =
         if is_nexus { nexus::find_tree(&mut scanner).is_ok() } else { scanner.peek() != Ok(None) };
     if more {
@@ -177,26 +183,35 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Skips `:length`, and the `:support:probability` that may follow it.
-    fn branch_lengths(&mut self) -> Result<(), Flaw> {
+    /// Reads `:length`, and skips the `:support:probability` that may follow it.
+    fn branch_length(&mut self) -> Result<Written<'a>, Flaw> {
+        let (mut length, start) = (None, self.at);
         while self.peek()? == Some(b':') {
             self.at += 1;
             self.peek()?;
             let written = self.until(b"()[]{,:;");
-            let unwrapped = || written.lines().map(str::trim).collect::<String>().parse::<f64>();
-            if !written.is_empty() && written.parse::<f64>().or_else(|_| unwrapped()).is_err() {
+            let unwrapped = || written.lines().map(str::trim).collect::<String>();
+            if !written.is_empty()
+                && written.parse::<f64>().or_else(|_| unwrapped().parse()).is_err()
+            {
                 let reason = format!("the branch length {} is not a number", quoted(written));
                 return Err(Flaw::on(self.text, written, reason));
             }
+            length.get_or_insert_with(|| {
+                let is_wrapped = written.contains('\n');
+                let value = if is_wrapped { unwrapped().into() } else { written.into() };
+                Written { value, at: offset_of(written, self.text) }
+            });
             // Placement files number their edges, as in `:0.1{7}`.
             if self.rest().starts_with('{') {
                 self.until(b"()[],:;");
             }
         }
-        Ok(())
+        Ok(length.unwrap_or(Written { value: "".into(), at: start }))
     }
 
-    fn tree(&mut self) -> Result<Vec<Node<'a>>, Flaw> {
+    /// Also fills `lengths`, if given, with that of each node's branch.
+    fn tree(&mut self, mut lengths: Option<&mut Vec<Written<'a>>>) -> Result<Vec<Node<'a>>, Flaw> {
         let mut nodes = Vec::new();
         // The nodes whose `(` is not closed yet, each with the offset of that bracket.
         let mut open: Vec<(u32, usize)> = Vec::new();
@@ -214,7 +229,11 @@ impl<'a> Scanner<'a> {
             }
             loop {
                 nodes[node].label = self.label(b"()[],:;")?;
-                self.branch_lengths()?;
+                let length = self.branch_length()?;
+                if let Some(lengths) = &mut lengths {
+                    lengths.resize(nodes.len(), Written::default());
+                    lengths[node] = length;
+                }
                 match (self.peek()?, open.last()) {
                     (Some(b','), Some(_)) => break self.at += 1,
                     (Some(b')'), Some(&(parent, _))) => {

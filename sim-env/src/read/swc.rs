@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::{content_lines, number};
+use super::lengths::{Space, Wanted, measure_between};
+use super::{content_lines, decimal, number};
 use crate::error::quoted;
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 
@@ -10,6 +11,7 @@ struct Point<'a> {
     line: &'a str,
     id: i64,
     position: Option<[f64; 2]>,
+    z: Option<f64>,
     parent: i64,
 }
 
@@ -24,7 +26,7 @@ fn fields(line: &str) -> impl Iterator<Item = &str> {
 /// The point on a line, or the part of the line that is wrong and why.
 fn point<'a>(line: &'a str) -> Result<Point<'a>, (&'a str, String)> {
     let fields: Vec<_> = fields(line).take(7).collect();
-    let [id, _, x, y, _, _, parent] = fields[..] else {
+    let [id, _, x, y, z, _, parent] = fields[..] else {
         let columns = "id, type, x, y, z, radius and parent";
         return Err((line, format!("expected 7 columns ({columns}), but found {}", fields.len())));
     };
@@ -34,8 +36,8 @@ fn point<'a>(line: &'a str) -> Result<Point<'a>, (&'a str, String)> {
         let value = field.parse().ok().or_else(written_as_float);
         value.ok_or_else(|| (field, format!("the {what} {} is not a whole number", quoted(field))))
     };
-    let position = number(x).zip(number(y)).map(Into::into);
-    Ok(Point { line, id: whole(id, "id")?, position, parent: whole(parent, "parent")? })
+    let (position, z) = (decimal(x).zip(decimal(y)).map(Into::into), decimal(z));
+    Ok(Point { line, id: whole(id, "id")?, position, z, parent: whole(parent, "parent")? })
 }
 
 /// The lines below any title or column names, without rows of bare separators.
@@ -82,6 +84,16 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             }
             _ => first_root = first_root.or(Some(place)),
         }
+    }
+    if Wanted::is_auto(options, "an SWC file")? {
+        let position = |place: PlaceId| {
+            let point = &points[place.index()];
+            point.position.zip(point.z).map(|([x, y], z)| [x, y, z])
+        };
+        measure_between(&mut builder, Space::Flat, position).map_err(|place| {
+            let reason = "this point's x, y and z are not all numbers, so its edges have no length";
+            Flaw::on(text, points[place.index()].line, reason)
+        })?;
     }
     let no_root = || Flaw::new("there is no root: no point has the parent -1");
     let default = first_root.or(options.root.as_ref().map(|_| PlaceId(0))).ok_or_else(no_root)?;

@@ -39,7 +39,9 @@ fn graphml_has_positions_only_if_every_node_does() {
         places(&world).map(|place| world.position(place)).collect::<Vec<_>>()
     };
     let yed = r#"<data key="d9"><y:ShapeNode><y:Geometry x="1" y="2"/></y:ShapeNode></data>"#;
-    assert_eq!(with(yed), [Some([25.0, 41.5]), Some([1.0, -2.0])]);
+    assert_eq!(with(yed), [None, None], "degrees are not mixed with other units");
+    let degrees = r#"<data key="d0">2</data><data key="d1">1</data>"#;
+    assert_eq!(with(&[yed, degrees].concat()), [Some([25.0, 41.5]), Some([1.0, 2.0])]);
     assert_eq!(with(r#"<data key="d0">3</data>"#), [None, None]);
 }
 

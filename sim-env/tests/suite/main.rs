@@ -6,6 +6,7 @@ mod edge_lists;
 mod generators;
 mod graph_files;
 mod grids;
+mod lengths;
 mod limits;
 mod newick;
 mod ros;

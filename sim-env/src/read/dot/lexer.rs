@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Flaw;
-use crate::error::quoted;
+use crate::error::{offset_of, quoted};
 use crate::read::closing;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +21,10 @@ pub(super) enum Token<'a> {
 
 const KEYWORDS: [&str; 6] = ["strict", "graph", "digraph", "subgraph", "node", "edge"];
 
+fn keyword(word: &str) -> Option<&'static str> {
+    KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word))
+}
+
 /// Looks one token ahead.
 pub(super) struct Lexer<'a> {
     text: &'a str,
@@ -36,6 +40,11 @@ impl<'a> Lexer<'a> {
         let mut lexer = Self { text, from_next: text, rest: text, next: Token::End };
         lexer.advance()?;
         Ok(lexer)
+    }
+
+    /// Where the next token is in the text.
+    pub(super) fn offset(&self) -> usize {
+        offset_of(self.from_next, self.text)
     }
 
     /// A flaw at the next token.
@@ -70,9 +79,9 @@ impl<'a> Lexer<'a> {
         self.from_next = self.rest;
         self.next = match self.rest.chars().next() {
             None => Token::End,
-            Some('"') => Token::Id(self.strings()?.into()),
+            Some('"') => Token::Id(self.strings()?),
             Some('<') => Token::Id(self.html()?.into()),
-            Some(mark) if "{}[];,:=".contains(mark) => {
+            Some(mark @ ('{' | '}' | '[' | ']' | ';' | ',' | ':' | '=')) => {
                 self.take(1);
                 Token::Mark(mark)
             }
@@ -106,11 +115,16 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Result<Token<'a>, Flaw> {
-        let in_word = |c: char| {
-            c.is_ascii_alphanumeric() || "_.".contains(c) || !c.is_ascii() && !c.is_whitespace()
-        };
+        // Any character beyond ASCII is a letter in DOT, even a no-break space.
+        let in_word =
+            |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | 128..);
         let after = self.rest.strip_prefix('-').unwrap_or(self.rest);
-        let length = after.find(|c| !in_word(c)).unwrap_or(after.len());
+        let mut length = after.bytes().position(|byte| !in_word(byte)).unwrap_or(after.len());
+        // Text from a web page has such spaces around names and after keywords too.
+        if !after[..length].is_ascii() {
+            let first = after[..length].split(char::is_whitespace).next().unwrap_or_default();
+            length = keyword(first).map_or_else(|| after[..length].trim_end().len(), str::len);
+        }
         let is_negative = after.len() < self.rest.len();
         if length == 0
             || is_negative && !after.starts_with(|c: char| c.is_ascii_digit() || c == '.')
@@ -118,27 +132,28 @@ impl<'a> Lexer<'a> {
             return Err(self.expected("a name, in double quotes if it has punctuation"));
         }
         let word = self.take(usize::from(is_negative) + length);
-        let keyword = KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
-        Ok(keyword.map_or(Token::Id(word.into()), Token::Keyword))
+        Ok(keyword(word).map_or(Token::Id(word.into()), Token::Keyword))
     }
 
     /// Quoted strings joined by `+`. A backslash escapes only a quote mark or a line break.
-    fn strings(&mut self) -> Result<String, Flaw> {
-        let mut joined = String::new();
+    fn strings(&mut self) -> Result<Cow<'a, str>, Flaw> {
+        let mut joined = Cow::from("");
         loop {
-            let mut chars = self.rest[1..].chars();
+            let mut rest = &self.rest[1..];
             loop {
-                match chars.next().ok_or_else(|| self.flaw("this string is never closed"))? {
-                    '"' => break,
-                    '\\' => match chars.next() {
-                        Some('"') => joined.push('"'),
-                        Some('\n') | None => {}
-                        Some(other) => joined.extend(['\\', other]),
-                    },
-                    other => joined.push(other),
-                }
+                let end = rest.bytes().position(|byte| matches!(byte, b'"' | b'\\'));
+                let end = end.ok_or_else(|| self.flaw("this string is never closed"))?;
+                joined += &rest[..end];
+                let (meant, length) = match &rest.as_bytes()[end..] {
+                    [b'"', ..] => break self.rest = &rest[end + 1..],
+                    [_, b'"', ..] => ("\"", 2),
+                    [_, b'\n', ..] => ("", 2),
+                    [_, b'\\', ..] => ("\\\\", 2),
+                    _ => ("\\", 1),
+                };
+                joined += meant;
+                rest = &rest[end + length..];
             }
-            self.rest = chars.as_str();
             self.skip_blanks()?;
             let Some(after) = self.rest.strip_prefix('+') else { return Ok(joined) };
             self.rest = after;

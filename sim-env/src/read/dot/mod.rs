@@ -1,10 +1,15 @@
 //! Graphviz DOT. Subgraphs are kept on a stack, so they may nest to any depth.
 
 mod lexer;
+mod subgraphs;
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use self::lexer::{Lexer, Token};
+use self::subgraphs::{Operand, Scope, Subgraphs};
+use super::lengths::{Space, Wanted, Written, fall_back, measure};
 use super::number;
 use crate::escape::Spelling;
 use crate::limits::at_most;
@@ -34,94 +39,191 @@ pub(super) fn is_dot(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let mut parser = Parser {
-        lexer: header(text)?,
-        spelling: Spelling::of(text),
-        builder: WorldBuilder::new(),
-        mentions: Vec::new(),
-        implied_edges: 0,
-    };
-    parser.body()?;
-    if parser.lexer.advance().is_err()
-        || parser.lexer.eat(Token::Mark(';')).is_err()
-        || parser.lexer.next != Token::End
-    {
-        parser.builder.warn("read the first graph only, and ignored what follows it".into());
+    let mut parser = Parser::parse(text, options, None)?;
+    if let Some(wanted) = Wanted::of(options) {
+        // Which attribute holds the lengths is known only once all have been seen.
+        let names: Vec<_> = parser.edge_attributes.iter().map(|name| name.to_string()).collect();
+        if let Some(chosen) = wanted.choose(names.iter().map(String::as_str)) {
+            parser = Parser::parse(text, options, Some(names[chosen].clone()))?;
+            measure(&mut parser.builder, text, &parser.lengths, None)?;
+        } else {
+            let absence = wanted.not_among("attribute of edges", names.iter().map(String::as_str));
+            fall_back(&mut parser.builder, wanted, absence, Space::Flat, |place| {
+                parser.positions.get(place.index()).copied().flatten()
+            })?;
+        }
     }
     parser.builder.build_from(options.root.as_deref(), PlaceId(0))
 }
 
-/// One end of an edge statement: the nodes mentioned in it.
-type Operand = Range<usize>;
-
 struct Parser<'a> {
     lexer: Lexer<'a>,
+    options: &'a WorldOptions,
     spelling: Spelling,
     builder: WorldBuilder,
-    /// Every mention of a node so far, so that a subgraph's nodes are one stretch.
-    mentions: Vec<PlaceId>,
+    subgraphs: Subgraphs<'a>,
     implied_edges: u64,
+    /// The edges of the statements that have not reached their attributes yet, the innermost last.
+    unfinished: Vec<Range<usize>>,
+    /// The attribute that holds lengths, and what it says for each edge.
+    length_key: Option<String>,
+    lengths: Vec<Written<'a>>,
+    /// These two are gathered only if lengths are wanted.
+    edge_attributes: BTreeSet<Cow<'a, str>>,
+    positions: Vec<Option<[f64; 3]>>,
 }
 
-impl Parser<'_> {
-    /// Reads from the graph's `{` until its `}` is the next token.
-    fn body(&mut self) -> Result<(), Flaw> {
+/// The graph or a subgraph, while it is being read.
+struct Body<'a> {
+    scope: Scope,
+    first_mention: usize,
+    /// Where its statement's edges begin among the unfinished ones.
+    first_unfinished: usize,
+    /// The operand before the edge whose other end comes next.
+    left: Option<Operand>,
+    default_length: Option<Written<'a>>,
+}
+
+/// What a list of attributes says that matters here.
+#[derive(Default)]
+struct Attributes<'a> {
+    position: Option<[f64; 3]>,
+    label: Option<Cow<'a, str>>,
+    length: Option<Written<'a>>,
+}
+
+impl<'a> Parser<'a> {
+    fn parse(
+        text: &'a str,
+        options: &'a WorldOptions,
+        length_key: Option<String>,
+    ) -> Result<Self, Flaw> {
+        let mut parser = Self {
+            lexer: header(text)?,
+            options,
+            spelling: Spelling::of(text),
+            builder: WorldBuilder::new(),
+            subgraphs: Subgraphs::default(),
+            implied_edges: 0,
+            unfinished: Vec::new(),
+            length_key,
+            lengths: Vec::new(),
+            edge_attributes: BTreeSet::new(),
+            positions: Vec::new(),
+        };
+        parser.graph()?;
+        if parser.lexer.advance().is_err()
+            || parser.lexer.eat(Token::Mark(';')).is_err()
+            || parser.lexer.next != Token::End
+        {
+            parser.builder.warn("read the first graph only, and ignored what follows it".into());
+        }
+        Ok(parser)
+    }
+
+    /// Passes a `{`.
+    fn open(&mut self, number: Option<usize>, outer: Option<&Body<'a>>) -> Result<Body<'a>, Flaw> {
+        let scope = number.map_or(Scope::Anonymous(self.lexer.offset()), Scope::Named);
+        let own = number.and_then(|number| self.subgraphs.named[number].default_length.clone());
         self.lexer.advance()?;
-        // For each open subgraph: its first mention, and the operand that an edge leads to it from.
-        let mut open: Vec<(usize, Option<Operand>)> = Vec::new();
-        let mut left: Option<Operand> = None;
+        Ok(Body {
+            scope,
+            first_mention: self.subgraphs.mentions.len(),
+            first_unfinished: self.unfinished.len(),
+            left: None,
+            default_length: own.or_else(|| outer?.default_length.clone()),
+        })
+    }
+
+    /// Reads from the graph's `{` until its `}` is the next token.
+    fn graph(&mut self) -> Result<(), Flaw> {
+        let (mut body, mut outer) = (self.open(None, None)?, Vec::new());
         loop {
-            let mut first = self.mentions.len();
-            match (&self.lexer.next, &left) {
-                (Token::Id(_), _) => self.nodes_or_assignment()?,
+            let (first, at) = (self.subgraphs.mentions.len(), self.lexer.offset());
+            let operand = match (&self.lexer.next, &body.left) {
+                (Token::Id(_), _) => {
+                    self.nodes_or_assignment()?;
+                    Operand::Mentions(first..self.subgraphs.mentions.len())
+                }
                 (Token::Keyword("subgraph") | Token::Mark('{'), _) => {
                     self.lexer.eat(Token::Keyword("subgraph"))?;
-                    self.lexer.id()?;
-                    if self.lexer.eat(Token::Mark('{'))? {
-                        open.push((first, left.take()));
+                    let name = self.lexer.id()?;
+                    let number = name.map(|name| self.subgraphs.number(body.scope, name));
+                    if self.lexer.next == Token::Mark('{') {
+                        let inner = self.open(number, Some(&body))?;
+                        outer.push(std::mem::replace(&mut body, inner));
                         continue;
                     }
+                    number.map_or(Operand::Mentions(first..first), Operand::Named)
                 }
                 (_, Some(_)) => return Err(self.lexer.expected("a node at the end of the edge")),
                 (Token::Mark('}'), None) => {
-                    let Some(outer) = open.pop() else { return Ok(()) };
-                    (first, left) = outer;
+                    let Some(around) = outer.pop() else { return Ok(()) };
+                    let closed = std::mem::replace(&mut body, around);
                     self.lexer.advance()?;
+                    self.subgraphs.close(closed.scope, closed.first_mention)
                 }
                 (Token::Mark(';' | ',') | Token::Keyword("graph" | "node" | "edge"), None) => {
+                    let is_of_edges = self.lexer.next == Token::Keyword("edge");
                     self.lexer.advance()?;
-                    self.attributes()?;
+                    if let Some(length) = self.attributes(is_of_edges)?.length {
+                        if let Scope::Named(number) = body.scope {
+                            self.subgraphs.named[number].default_length = Some(length.clone());
+                        }
+                        body.default_length = Some(length);
+                    }
                     continue;
                 }
                 (_, None) => return Err(self.lexer.expected("a statement or `}`")),
-            }
-            left = self.after_operand(left, first..self.mentions.len())?;
+            };
+            self.after_operand(&mut body, operand, at)?;
         }
     }
 
-    /// Joins an operand to the one before it, and gives it back if another edge follows.
+    /// Joins an operand to the one before it, and ends the statement unless another edge follows.
     fn after_operand(
         &mut self,
-        left: Option<Operand>,
+        body: &mut Body<'a>,
         operand: Operand,
-    ) -> Result<Option<Operand>, Flaw> {
-        if let Some(left) = left.clone().filter(|_| !operand.is_empty()) {
-            self.implied_edges += (left.len() as u64 * operand.len() as u64).saturating_sub(1);
+        at: usize,
+    ) -> Result<(), Flaw> {
+        let left = body.left.take();
+        if let Some(left) = left.as_ref().filter(|_| self.subgraphs.size(&operand) > 0) {
+            let edges = self.subgraphs.size(left) * self.subgraphs.size(&operand);
+            self.implied_edges += edges.saturating_sub(1);
             at_most(self.implied_edges, MAX_IMPLIED_EDGES, "edges between groups of nodes")?;
-            for &from in &self.mentions[left] {
-                self.mentions[operand.clone()].iter().for_each(|&to| self.builder.edge(from, to));
+            for from in self.subgraphs.nodes(left) {
+                self.subgraphs.nodes(&operand).for_each(|to| self.builder.edge(from, to));
+            }
+            if self.length_key.is_some() {
+                self.unfinished.push(self.lengths.len()..self.builder.edges().len());
+                self.lengths.resize(self.builder.edges().len(), Written::new("".into(), at));
             }
         }
         self.builder.check_limits()?;
         if self.lexer.eat(Token::Edge)? {
-            return Ok(Some(operand));
+            body.left = Some(operand);
+            return Ok(());
         }
-        if let (Some(position), None, &[place]) =
-            (self.attributes()?, left, &self.mentions[operand])
-        {
-            self.builder.locate(place, position);
+        let Attributes { position, label, length } = self.attributes(left.is_some())?;
+        let edges = self.unfinished.drain(body.first_unfinished..);
+        if let Some(length) = length.as_ref().or(body.default_length.as_ref()) {
+            edges.for_each(|edges| self.lengths[edges].fill(length.clone()));
         }
-        Ok(None)
+        if left.is_none() && self.subgraphs.size(&operand) == 1 {
+            let place = self.subgraphs.nodes(&operand).next().expect("there is one");
+            if let Some([x, y, z]) = position {
+                self.builder.locate(place, [x, y]);
+                if self.options.lengths.is_some() {
+                    self.positions.resize(self.builder.places(), None);
+                    self.positions[place.index()] = Some([x, y, z]);
+                }
+            }
+            if let Some(label) = label.filter(|_| self.options.root.is_some()) {
+                self.builder.label(place, &label);
+            }
+        }
+        Ok(())
     }
 
     /// Reads `a`, `a:port:n`, `a, b, c` or `key = value`.
@@ -130,7 +232,7 @@ impl Parser<'_> {
             if self.lexer.eat(Token::Mark('='))? {
                 return self.lexer.id()?.map(drop).ok_or_else(|| self.lexer.expected("a value"));
             }
-            self.mentions.push(self.builder.place(&self.spelling.decode(&name)));
+            self.subgraphs.mentions.push(self.builder.place(&self.spelling.decode(&name)));
             while self.lexer.eat(Token::Mark(':'))? {
                 self.lexer.id()?.ok_or_else(|| self.lexer.expected("a port"))?;
             }
@@ -141,24 +243,43 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Reads any `[key = value, ...]` lists, and gives the position among them.
-    fn attributes(&mut self) -> Result<Option<[f64; 2]>, Flaw> {
-        let mut position = None;
+    /// Reads any `[key = value, ...]` lists.
+    fn attributes(&mut self, is_of_edges: bool) -> Result<Attributes<'a>, Flaw> {
+        let mut found = Attributes::default();
         while self.lexer.eat(Token::Mark('['))? {
+            // Whether the last attribute was a length, so that `len=1,5` has a decimal comma.
+            let mut follows_length = false;
             while !self.lexer.eat(Token::Mark(']'))? {
                 let key =
                     self.lexer.id()?.ok_or_else(|| self.lexer.expected("an attribute or `]`"))?;
+                let is_length = is_of_edges && self.length_key.as_deref() == Some(&key);
                 if self.lexer.eat(Token::Mark('='))? {
+                    let at = self.lexer.offset();
                     let value = self.lexer.id()?.ok_or_else(|| self.lexer.expected("a value"))?;
-                    if key == "pos" {
-                        let mut coordinates =
-                            value.trim_end_matches('!').split(',').map_while(number);
-                        position = coordinates.next().zip(coordinates.next()).map(Into::into);
+                    match &*key {
+                        _ if is_length => found.length = Some(Written::new(value, at)),
+                        _ if is_of_edges && self.options.lengths.is_some() => {
+                            self.edge_attributes.insert(key);
+                        }
+                        "pos" => found.position = position(&value),
+                        "label" => found.label = Some(value),
+                        _ => {}
                     }
+                } else if let Some(length) = found.length.as_mut().filter(|_| follows_length)
+                    && number(&key).is_some()
+                {
+                    *length = Written::new(format!("{},{key}", length.value).into(), length.at);
                 }
+                follows_length = is_length;
                 while self.lexer.eat(Token::Mark(','))? || self.lexer.eat(Token::Mark(';'))? {}
             }
         }
-        Ok(position)
+        Ok(found)
     }
+}
+
+/// `x,y` or `x,y,z`, perhaps pinned by a `!`.
+fn position(value: &str) -> Option<[f64; 3]> {
+    let mut coordinates = value.trim_end_matches('!').split(',').map_while(number);
+    Some([coordinates.next()?, coordinates.next()?, coordinates.next().unwrap_or(0.0)])
 }

@@ -1,7 +1,7 @@
 //! Working out from the first rows how an edge list is laid out.
 
 use super::columns::plain;
-use super::rows::Separator;
+use super::rows::{Row, Separator};
 use super::sample::Sample;
 use crate::Flaw;
 use crate::error::quoted;
@@ -12,7 +12,7 @@ pub(super) struct Layout<'a> {
     /// The text from the first row of data on.
     pub(super) data: &'a str,
     pub(super) columns: [usize; 2],
-    pub(super) has_header: bool,
+    pub(super) header: Option<Row<'a>>,
     /// Whether the first column is a parent's, in which `-1` or `NULL` means none.
     pub(super) has_parents: bool,
     /// Whether parents alone are written as `12.0`, as pandas does for a column with a gap.
@@ -63,7 +63,7 @@ impl<'a> Layout<'a> {
             separator: sample.separator,
             data: sample.text_from(first),
             columns,
-            has_header: header.is_some(),
+            header,
             has_parents,
             mixes_floats: has_parents && all(a, is_float) && all(b, is_whole),
             warning,

@@ -1,7 +1,7 @@
 //! Other ways to write a graph as a table, which would pass for an edge list of a different graph.
 
 use super::layout::Layout;
-use super::rows::{Row, Rows};
+use super::rows::{Row, Rows, Separator};
 use super::sample::SAMPLE;
 use crate::Flaw;
 use crate::read::{content_lines, number};
@@ -20,10 +20,11 @@ pub(super) fn check(text: &str, layout: &Layout) -> Result<Option<String>, Flaw>
         "a DIMACS file"
     } else {
         let data = &rows[rows.partition_point(|row| row.from.len() > layout.data.len())..];
-        let is_ragged = data.windows(2).any(|pair| pair[0].filled() != pair[1].filled());
+        let is_ragged = layout.separator != Separator::Arrow
+            && data.windows(2).any(|pair| pair[0].filled() != pair[1].filled());
         let warning =
             || format!("the rows differ in length, and each was read as one edge; {ADVICE}");
-        return Ok((is_ragged && !layout.has_header).then(warning));
+        return Ok((is_ragged && layout.header.is_none()).then(warning));
     };
     Err(Flaw::new(format!(
         "this looks like {shape}, which is not read; save it with one edge a row, \

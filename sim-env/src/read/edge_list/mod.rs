@@ -5,13 +5,16 @@ mod drawn;
 mod header;
 mod index;
 mod layout;
+mod length_column;
 mod lookalikes;
 mod rows;
 mod sample;
 
 use self::columns::{Certainty, endpoints};
 use self::layout::Layout;
+use self::length_column::LengthColumn;
 use self::rows::{Row, Rows, Separator};
+use super::lengths::{Decimal, Wanted, measure};
 use super::{comment, number};
 use crate::error::{counted, quoted};
 use crate::escape::Spelling;
@@ -30,6 +33,8 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     let layout = Layout::of(text, options.columns.as_deref())?;
     let doubt = if options.columns.is_none() { lookalikes::check(text, &layout)? } else { None };
     let (mut builder, spelling) = (WorldBuilder::new(), Spelling::of(text));
+    let length_column = Wanted::of(options).map(|wanted| LengthColumn::find(text, &layout, wanted));
+    let (length_column, mut lengths) = (length_column.transpose()?, Vec::new());
     // The rows with one name only, each with the text from there on.
     let mut lone = Vec::new();
     let (mut rows, mut short_row) = (0, None);
@@ -38,7 +43,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         if short_row.is_some() && (lone.len() > 1 || builder.has_edges()) {
             break;
         }
-        if layout.separator == Separator::Arrow && row.filled() > 2 && options.columns.is_none() {
+        if layout.separator == Separator::Arrow && row.is_chain && options.columns.is_none() {
             let reason = "this row chains several edges; give each its own row";
             return Err(Flaw::on(text, row.from, reason).into());
         }
@@ -64,6 +69,9 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             _ => {
                 let [a, b] = ends.map(|name| builder.place(&spelling.decode(name)));
                 builder.edge(a, b);
+                if let Some(column) = &length_column {
+                    lengths.push(column.read(text, &row, layout.separator)?);
+                }
             }
         }
     }
@@ -79,6 +87,11 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             return Err(Flaw::new("there are no edges: no row has a name for both ends").into());
         }
         _ => {}
+    }
+    if length_column.is_some() {
+        // Spreadsheets separate with semicolons where the comma is the decimal mark.
+        let usual = (layout.separator == Separator::Char(';')).then_some(Decimal::Comma);
+        measure(&mut builder, text, &lengths, usual)?;
     }
     lone.retain(|(name, _)| builder.find(name).is_none());
     if let Some((_, row)) = lone.first() {
@@ -96,7 +109,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     layout.warning.into_iter().chain(doubt).for_each(|warning| builder.warn(warning));
     let start = builder.only_root().unwrap_or(PlaceId(0));
     let mut world = builder.build_from(options.root.as_deref(), start)?;
-    if !layout.has_header
+    if layout.header.is_none()
         && options.root.is_none()
         && world.edges() == 1
         && rows > 2
@@ -104,7 +117,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     {
         world.warnings.push("if the first row is a header, give its names to --columns".into());
     }
-    if !layout.has_header && is_count_line(layout.data, rows - 1, world.nodes()) {
+    if layout.header.is_none() && is_count_line(layout.data, rows - 1, world.nodes()) {
         let advice =
             "the first row was read as an edge; if it counts nodes and edges, put # before it";
         world.warnings.push(advice.into());

@@ -48,6 +48,8 @@ pub(super) struct Row<'a> {
     pub(super) from: &'a str,
     /// Trimmed, and without their quotes.
     pub(super) fields: Vec<Cow<'a, str>>,
+    /// Whether arrows join more than two names.
+    pub(super) is_chain: bool,
 }
 
 impl<'a> Row<'a> {
@@ -59,6 +61,11 @@ impl<'a> Row<'a> {
     /// A missing field is empty.
     pub(super) fn get(&self, column: usize) -> &str {
         self.fields.get(column).map_or("", |field| field)
+    }
+
+    /// How many fields there are, up to the last that is not empty.
+    pub(super) fn width(&self) -> usize {
+        self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
     }
 
     /// How many fields are not empty.
@@ -78,18 +85,18 @@ fn trim(field: &str) -> &str {
     field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'))
 }
 
-/// What follows an arrow, without the ending of `hall;` or `hall, 1.5`. A comma stays if the name
-/// before the arrow has one too.
-fn without_weight<'a>(head: &'a str, tail: &str) -> &'a str {
+/// What follows an arrow, as the name and the weight in `hall;` or `hall, 1.5`. A comma is part of
+/// the name if the name before the arrow has one too.
+fn split_weight<'a>(head: &'a str, tail: &str) -> (&'a str, Option<&'a str>) {
     let head = head.trim_end_matches(';');
     match head.rsplit_once(',') {
         Some((name, weight))
             if number(weight).is_some()
                 && name.matches(',').count() == tail.matches(',').count() =>
         {
-            trim(name)
+            (trim(name), Some(trim(weight)))
         }
-        _ => trim(head),
+        _ => (trim(head), None),
     }
 }
 
@@ -126,7 +133,7 @@ impl<'a> Rows<'a> {
     }
 
     fn row(&mut self) -> Result<Row<'a>, Flaw> {
-        let mut row = Row { from: self.rest, fields: Vec::new() };
+        let mut row = Row { from: self.rest, fields: Vec::new(), is_chain: false };
         if let Separator::Under(rule) = self.separator {
             row.fields.extend(cut(self.line(), rule).into_iter().map(Cow::from));
             self.skip_line();
@@ -163,10 +170,13 @@ impl<'a> Rows<'a> {
                 None => break,
             }
         }
+        row.is_chain = self.separator == Separator::Arrow && row.filled() > 2;
         if let (Separator::Arrow, [tail, head]) = (self.separator, &mut row.fields[..])
             && let Cow::Borrowed(name) = head
         {
-            *name = without_weight(name, tail);
+            let weight;
+            (*name, weight) = split_weight(name, tail);
+            row.fields.extend(weight.map(Cow::from));
         }
         self.skip_line();
         Ok(row)

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::drawn::{first_rule, is_bar};
 use super::rows::{Row, Rows, Separator};
-use crate::read::{content_lines, number};
+use crate::read::{content_lines, decimal, number};
 use crate::world::cell_of;
 
 /// How many rows are looked at.
@@ -113,13 +113,12 @@ impl<'a> Sample<'a> {
 fn is_plainly_spaced(line: &str) -> bool {
     let words: Vec<_> = line.split_whitespace().take(4).collect();
     let both = |test: fn(&str) -> bool| words.len() > 1 && words[..2].iter().all(|word| test(word));
-    let is_decimal = |word: &str| word.contains(',') && number(&word.replace(',', ".")).is_some();
     !line.contains("\t\t") && both(|word| word.parse::<i64>().is_ok())
         || both(|word| cell_of(word).is_some())
         || words.get(2).is_some_and(|word| word.starts_with('{'))
         || both(|word| !word.contains([',', ';', '|']))
             && !line.contains('\t')
-            && matches!(words[..], [_, _, weight] if is_decimal(weight))
+            && matches!(words[..], [_, _, weight] if decimal(weight).is_some())
 }
 
 /// Whether the first two fields between tabs are single words, so that tabs serve as well as spaces.

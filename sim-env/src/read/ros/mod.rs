@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use self::pixels::Pixels;
 use self::settings::{KEYS, Settings};
 use super::content_lines;
+use super::lengths::Wanted;
 use crate::error::{counted, quoted};
 use crate::grid::Grid;
 use crate::{Flaw, World, WorldError, WorldOptions};
@@ -23,7 +24,11 @@ pub(super) fn is_map_yaml(text: &str) -> bool {
 
 pub(super) fn read(text: &str, path: &Path, options: &WorldOptions) -> Result<World, WorldError> {
     // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-    let settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
+    let mut settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
+    settings.free_thresh = options.free_thresh.unwrap_or(settings.free_thresh);
+    if !(0.0..=1.0).contains(&settings.free_thresh) {
+        return Err(Flaw::new("--free-thresh must be a number from 0 to 1").into());
+    }
     let mut warnings = Vec::new();
     let side = options
         .cell
@@ -35,7 +40,8 @@ pub(super) fn read(text: &str, path: &Path, options: &WorldOptions) -> Result<Wo
     }
     let mut world = coarsened(&pixels, side)?.into_world(options.root.as_deref(), None)?;
     world.warnings.splice(..0, warnings);
-    Ok(world)
+    let has_lengths = Wanted::is_auto(options, "a ROS map")?;
+    Ok(world.spaced(has_lengths.then_some(side as f64 * settings.resolution)))
 }
 
 fn pixels_per_cell(
