@@ -2,8 +2,8 @@
 
     python3 scripts/compare_cost.py OLD NEW
 
-The builds take turns, and each time is the least CPU time of several tries, so that a busy
-machine treats both alike. The exit status is 1 if NEW is over either limit.
+A shared machine's speed changes from second to second. So the builds take turns, and the ratio is
+the median over pairs of runs, in CPU time. The exit status is 1 if NEW is over either limit.
 """
 
 import json
@@ -11,10 +11,11 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from statistics import median
 
 MAX_RATIO = 1.15
 MAX_BYTES_PER_NODE = 110
-TRIES = 5
+TRIES = 11
 TIMED_WORLD = "gen:recursive,n=1000000"
 # Large enough that the program's own few megabytes do not count.
 WEIGHED_WORLD = "gen:recursive,n=10000000"
@@ -43,19 +44,11 @@ def run(build: str, world: str, policy: str, robots: int) -> Usage:
     return measure([build, "run", world, *options])
 
 
-def nanoseconds_per_move(builds: list[str], policy: str, robots: int) -> list[float]:
+def nanoseconds_per_move(build: str, policy: str, robots: int) -> float:
     """Making the world is timed by itself, with `info`, and is left out."""
-    runs: list[list[Usage]] = [[] for _ in builds]
-    setups: list[list[float]] = [[] for _ in builds]
-    for _ in range(TRIES):
-        for build, own_runs, own_setups in zip(builds, runs, setups, strict=True):
-            own_runs.append(run(build, TIMED_WORLD, policy, robots))
-            own_setups.append(measure([build, "info", TIMED_WORLD]).seconds)
-    best = [min(own_runs, key=lambda usage: usage.seconds) for own_runs in runs]
-    return [
-        1e9 * (usage.seconds - min(setup)) / (usage.report["moves"] + usage.report["return_moves"])
-        for usage, setup in zip(best, setups, strict=True)
-    ]
+    usage = run(build, TIMED_WORLD, policy, robots)
+    seconds = usage.seconds - measure([build, "info", TIMED_WORLD]).seconds
+    return 1e9 * seconds / (usage.report["moves"] + usage.report["return_moves"])
 
 
 def main() -> None:
@@ -66,9 +59,14 @@ def main() -> None:
     print(f"{'ns a move':<26}{'old':>7}{'new':>7}  ratio (at most {MAX_RATIO})")
     for policy in ["potential-lazy", "adaptive"]:
         for robots in [16, 1024]:
-            old, new = nanoseconds_per_move(builds, policy, robots)
-            print(f"{f'{policy}, k = {robots}':<26}{old:>7.0f}{new:>7.0f}{new / old:>7.2f}")
-            passed &= new <= MAX_RATIO * old
+            pairs = [
+                [nanoseconds_per_move(build, policy, robots) for build in builds]
+                for _ in range(TRIES)
+            ]
+            old, new = (median(times) for times in zip(*pairs, strict=True))
+            ratio = median(after / before for before, after in pairs)
+            print(f"{f'{policy}, k = {robots}':<26}{old:>7.0f}{new:>7.0f}{ratio:>7.2f}")
+            passed &= ratio <= MAX_RATIO
     print(f"{'peak bytes a node':<26}{'old':>7}{'new':>7}  (at most {MAX_BYTES_PER_NODE})")
     for policy in ["potential-lazy", "adaptive"]:
         usages = [run(build, WEIGHED_WORLD, policy, 1024) for build in builds]
