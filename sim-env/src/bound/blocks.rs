@@ -15,6 +15,8 @@ pub(super) struct Block {
     pub(super) places: u32,
     /// The sum of `places` over this block and all below it.
     pub(super) work: u32,
+    /// The length of its shortest edge.
+    pub(super) shortest: f64,
 }
 
 /// A place on the path of the depth-first search, with totals for what has been found below it.
@@ -23,21 +25,27 @@ struct Frame {
     next_exit: u32,
     /// The lowest search number of a place that an edge from here or below leads to.
     reach: u32,
-    /// The places here and below whose block is not closed yet.
+    /// The places here and below whose block is not closed yet, and that block's shortest edge.
     open: u32,
+    shortest: f64,
     /// The places of the blocks below that are closed.
     work: u32,
 }
 
 impl Frame {
     fn new(place: PlaceId) -> Self {
-        Self { place, next_exit: 0, reach: u32::MAX, open: 1, work: 0 }
+        Self { place, next_exit: 0, reach: u32::MAX, open: 1, shortest: f64::INFINITY, work: 0 }
     }
 }
 
 /// Calls `found` with each block of the graph in which all `starts` are taken for one place.
 /// This is Hopcroft and Tarjan's search, without recursion.
-pub(super) fn for_each(world: &World, starts: &[PlaceId], mut found: impl FnMut(Block)) {
+pub(super) fn for_each(
+    world: &World,
+    starts: &[PlaceId],
+    length: impl Fn(PlaceId, ExitId) -> f64,
+    mut found: impl FnMut(Block),
+) {
     const UNSEEN: u32 = u32::MAX;
     let mut numbers = vec![UNSEEN; world.nodes()];
     starts.iter().for_each(|start| numbers[start.index()] = 0);
@@ -55,18 +63,20 @@ pub(super) fn for_each(world: &World, starts: &[PlaceId], mut found: impl FnMut(
                     path.push(Frame::new(next));
                 } else if number < numbers[frame.place.index()] {
                     frame.reach = frame.reach.min(number);
+                    frame.shortest = frame.shortest.min(length(frame.place, exit));
                 }
                 continue;
             }
             let (Some(child), Some(parent)) = (path.pop(), path.last_mut()) else { break };
             if child.reach >= numbers[parent.place.index()] {
                 // No edge leads past the parent, so that is the top of a block.
-                let places = child.open + 1;
+                let (places, shortest) = (child.open + 1, child.shortest);
                 parent.work += child.work + places;
-                found(Block { top: parent.place, places, work: child.work + places });
+                found(Block { top: parent.place, places, work: child.work + places, shortest });
             } else {
                 parent.reach = parent.reach.min(child.reach);
                 parent.open += child.open;
+                parent.shortest = parent.shortest.min(child.shortest);
                 parent.work += child.work;
             }
         }

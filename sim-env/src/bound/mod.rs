@@ -2,3 +2,4 @@
 
 mod blocks;
 mod rounds;
+mod time;

@@ -54,10 +54,15 @@ impl World {
             (moves, self.edges_too_large_for(at_least(moves)), true)
         } else {
             let (depths, mut terms) = (self.depths(), Vec::new());
-            blocks::for_each(self, &[self.start()], |block| {
-                let depth = depths[block.top.index()];
-                terms.push(Term { places: block.places, work: block.work, depth });
-            });
+            blocks::for_each(
+                self,
+                &[self.start()],
+                |_, _| 1.0,
+                |block| {
+                    let depth = depths[block.top.index()];
+                    terms.push(Term { places: block.places, work: block.work, depth });
+                },
+            );
             let moves = terms.iter().map(|term| u64::from(term.places)).sum();
             terms.retain(|term| term.robots(at_least(moves)) > 1);
             (moves, terms, !self.has_odd_loop(&depths))

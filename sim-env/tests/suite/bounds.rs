@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use proptest::prelude::*;
-use treescout_sim_env::{PlaceId, World};
+use treescout_protocol::ExitId;
+use treescout_sim_env::{PlaceId, World, WorldBuilder};
 
 use crate::support::*;
 
@@ -18,6 +19,20 @@ fn small_world() -> impl Strategy<Value = World> {
         let lines: String = tree.chain(loops).map(|(a, b)| format!("p{a},p{b}\n")).collect();
         World::parse(format!("source,target\n{lines}"), &rooted("p0")).unwrap()
     })
+}
+
+/// The same world with these lengths, one after the other.
+fn with_lengths(world: &World, lengths: &[u32]) -> World {
+    let mut builder = WorldBuilder::new();
+    let places: Vec<_> =
+        (0..world.nodes()).map(|place| builder.place(&place.to_string())).collect();
+    let mut lengths = lengths.iter().cycle();
+    for &a in &places {
+        for &b in world.neighbours(a).iter().filter(|&&b| a < b) {
+            builder.edge_of_length(a, b, f64::from(*lengths.next().unwrap()));
+        }
+    }
+    builder.build(world.start()).unwrap()
 }
 
 /// For each set of places, the shortest walk from `start` to one of `ends` that visits them all.
@@ -69,6 +84,25 @@ proptest! {
         let bound = world.lower_bound(robots);
         prop_assert!((simple..=best).contains(&bound), "{bound}, {best}: {}", outline(&world));
     }
+
+    #[test]
+    fn no_plan_takes_less_time_than_the_bound(
+        world in small_world(),
+        lengths in prop::option::weighted(0.7, prop::collection::vec(0..10u32, 12)),
+        team in prop::collection::vec((prop_oneof![Just(0), 0..8u32], 1..4u32), 1..4),
+    ) {
+        let world = lengths.map_or(world.clone(), |lengths| with_lengths(&world, &lengths));
+        let starts: Vec<_> = team.iter().map(|robot| PlaceId(robot.0 % world.nodes() as u32)).collect();
+        let speeds: Vec<_> = team.iter().map(|robot| f64::from(robot.1)).collect();
+        let length = |place, exit| world.length(place, ExitId(exit as u32)) as u32;
+        let best = best_plan(starts.iter().zip(&speeds).map(|(&start, speed)| {
+            shortest_walks(&world, start, &starts, length).iter().map(|walk| walk / speed).collect()
+        }));
+        let bound = world.time_lower_bound(&starts, &speeds);
+        prop_assert!(bound <= best + 1e-9, "{bound} > {best}: {}", outline(&world));
+        // Twice round a spanning tree is a plan, so for one robot the bound is never far off.
+        prop_assert!(team.len() > 1 || best <= 2.0 * bound + 1e-9);
+    }
 }
 
 #[test]
@@ -84,4 +118,23 @@ fn a_loop_saves_only_the_way_back_along_it() {
     assert!(looped.lower_bound(1) > perfect.lower_bound(1) * 3 / 4);
     let open_floor = generate("maze,width=5,height=5,loops=16");
     assert_eq!([1, 2, u32::MAX].map(|robots| open_floor.lower_bound(robots)), [26, 16, 16]);
+}
+
+#[test]
+fn the_time_is_that_of_the_whole_distance_or_of_the_farthest_place() {
+    let [a, d] = [0, 3].map(PlaceId);
+    let star = with_lengths(&generate("star,n=5"), &[1, 2, 3, 4]);
+    assert_eq!(star.time_lower_bound(&[a], &[2.0]), 10.0);
+    assert_eq!(star.time_lower_bound(&[a, a], &[1.0, 1.0]), 10.0);
+    assert_eq!(star.time_lower_bound(&[a; 4], &[1.0, 1.0, 1.0, 2.0]), 4.0);
+
+    // Between two starts, nobody need cross the long edge.
+    let path = with_lengths(&generate("path,n=4"), &[1, 100, 3]);
+    assert_eq!(path.time_lower_bound(&[a, d], &[1.0, 1.0]), 6.0);
+    assert_eq!(path.time_lower_bound(&[a, d], &[1.0, 0.0]), 104.0);
+    assert_eq!(path.time_lower_bound(&[a], &[0.0]), f64::INFINITY);
+    assert_eq!(generate("path,n=1").time_lower_bound(&[a], &[1.0]), 0.0);
+
+    let comb = generate("comb,n=200");
+    assert_eq!(comb.time_lower_bound(&[a; 8], &[0.5; 8]), 2.0 * comb.lower_bound(8) as f64);
 }
