@@ -17,9 +17,15 @@ impl World {
 
     /// Reads a file. Its format is recognised from its content unless the options give one.
     pub fn read(path: &Path, options: &WorldOptions) -> Result<Self, WorldError> {
-        Source::open(path, options.encoding.as_deref())
-            .and_then(|source| Self::load(source, path, options))
-            .map_err(|error| error.in_file(path))
+        let world = if options.resolution.is_some() && read::ros::is_image(path) {
+            read::ros::read_image(path, options).and_then(|map| {
+                Ok(map.into_world(options.cell, options)?.finished(Some(Format::Ros), options))
+            })
+        } else {
+            let source = Source::open(path, options.encoding.as_deref());
+            source.and_then(|source| Self::load(source, path, options))
+        };
+        world.map_err(|error| error.in_file(path))
     }
 
     /// Reads the content of a file from memory. A ROS map's image is looked for from the current
@@ -34,9 +40,7 @@ impl World {
         path: &Path,
         options: &WorldOptions,
     ) -> Result<Self, WorldError> {
-        let (head, expected) = (source.head(), Format::from_extension(path));
-        let format = options.format.map_or_else(|| read::recognise(&head, expected), Ok)?;
-        read::check_head(format, &head)?;
+        let (format, expected) = (source.format(options)?, Format::from_extension(path));
         let text = source.finish(Some(format))?;
         let guessed = options.format.is_none() && expected != Some(format);
         let mut world =
@@ -56,6 +60,10 @@ impl World {
         }
         if options.free_thresh.is_some() && format != Some(Format::Ros) {
             self.warnings.push("ignored --free-thresh, which is for ROS maps".into());
+        }
+        if options.resolution.is_some() && self.cell_counts.is_none() {
+            self.warnings
+                .push("ignored --resolution, which is for images and MovingAI maps".into());
         }
         if options.columns.is_some() && format != Some(Format::EdgeList) {
             self.warnings.push("ignored --columns, which is for edge lists".into());

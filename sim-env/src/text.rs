@@ -9,7 +9,7 @@ use encoding_rs::Encoding;
 use crate::decode::{Text, decode, encoding_of};
 use crate::gauge::Gauge;
 use crate::limits::{MAX_FILE, at_most};
-use crate::{Flaw, Format, WorldError};
+use crate::{Flaw, Format, WorldError, WorldOptions, read};
 
 /// Reads a text file of at most 512 MiB as people save it, with `\n` for every line ending.
 ///
@@ -62,7 +62,7 @@ impl<'a, R: Read + Seek> Source<'a, R> {
     }
 
     /// The text so far. If there is more, a last line that may be cut short is left out.
-    pub(crate) fn head(&self) -> String {
+    fn head(&self) -> String {
         let mut head = decode(self.bytes.clone(), self.encoding).content;
         if self.bytes.len() as u64 == PIECE
             && let Some(end) = head.rfind('\n').filter(|&end| end > head.len() / 2)
@@ -70,6 +70,13 @@ impl<'a, R: Read + Seek> Source<'a, R> {
             head.truncate(end);
         }
         head
+    }
+
+    /// The format that the options give or the beginning shows, unless that is past a limit.
+    pub(crate) fn format(&self, options: &WorldOptions) -> Result<Format, Flaw> {
+        let (head, expected) = (self.head(), Format::from_extension(self.path));
+        let format = options.format.map_or_else(|| read::recognise(&head, expected), Ok)?;
+        read::check_head(format, &head).map(|()| format)
     }
 
     /// Reads the rest. What is past a limit of `format` is refused before it is held in memory, or,

@@ -6,7 +6,7 @@ use crate::error::counted;
 use crate::graph::{Graph, Search};
 use crate::lengths::Lengths;
 use crate::limits::{MAX_NODES, at_most};
-use crate::{Flaw, PlaceId, WorldError};
+use crate::{CellCounts, Flaw, PlaceId, WorldError};
 
 /// An immutable connected graph with a start. It may have loops, but no edge from a place to
 /// itself and at most one edge between two places.
@@ -18,6 +18,7 @@ pub struct World {
     pub(crate) labels: Labels,
     pub(crate) lengths: Lengths,
     pub(crate) warnings: Vec<String>,
+    pub(crate) cell_counts: Option<CellCounts>,
     start: PlaceId,
     depth: usize,
 }
@@ -84,7 +85,7 @@ pub(crate) fn cell_of(name: &str) -> Option<(u32, u32)> {
 impl World {
     /// All of `graph`, connected or not, with no depth yet. Users see only [`World::reachable`] ones.
     pub(crate) fn whole(graph: Graph, labels: Labels, lengths: Lengths, start: PlaceId) -> Self {
-        Self { graph, labels, lengths, warnings: Vec::new(), start, depth: 0 }
+        Self { graph, labels, lengths, warnings: Vec::new(), cell_counts: None, start, depth: 0 }
     }
 
     /// The part that can be reached from `start`, which becomes the start. Places keep their order.

@@ -1,5 +1,7 @@
 //! `treescout info`.
 
+use treescout::sim_env::CellCounts;
+
 use crate::output::{self, Count};
 use crate::verdict::Verdict;
 use crate::world::WorldArgs;
@@ -28,6 +30,8 @@ struct Info<'a> {
     /// The greatest distance by length from the start.
     #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<f64>,
+    #[serde(flatten)]
+    cells: Option<CellCounts>,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
@@ -42,6 +46,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         start: &start,
         length: world.has_lengths().then(|| world.total_length()),
         radius: world.has_lengths().then(|| world.radius()),
+        cells: world.cell_counts(),
     };
     if args.json {
         output::print_json(&info)?;
@@ -53,6 +58,12 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         if let Some((length, radius)) = info.length.zip(info.radius) {
             let [length, radius] = [length, radius].map(rounded);
             output::print(format_args!("length {length}\nradius {radius}"))?;
+        }
+        if let Some(CellCounts { free, occupied, unknown, .. }) = info.cells {
+            let [free, occupied, unknown] = [free, occupied, unknown].map(Count);
+            output::print(format_args!(
+                "cells  {free} free, {occupied} occupied, {unknown} unknown"
+            ))?;
         }
     }
     Ok(Verdict::Passed)

@@ -10,14 +10,14 @@ mod movingai;
 mod newick;
 mod nexus;
 mod recognise;
-mod ros;
+pub(crate) mod ros;
 mod swc;
 
 use std::path::Path;
 
 use self::lengths::Wanted;
 pub(crate) use self::recognise::recognise;
-use crate::{Flaw, Format, World, WorldError, WorldOptions};
+use crate::{Flaw, Format, Occupancy, World, WorldError, WorldOptions};
 
 /// Refuses what the beginning of a file already shows to be past a limit.
 pub(crate) fn check_head(format: Format, head: &str) -> Result<(), Flaw> {
@@ -42,15 +42,30 @@ pub(crate) fn parse(
     match format {
         Format::EdgeList => edge_list::read(text, options),
         Format::Newick => newick::read(text, options),
-        Format::MovingAi => Ok(movingai::read(text)?.into_world(root, None)?.spaced(pitch()?)),
         Format::Micromouse if blocks::is_maze(text) => {
             Ok(blocks::read(text, root)?.spaced(pitch()?))
         }
         Format::Micromouse => Ok(micromouse::read(text, root)?.spaced(pitch()?)),
-        Format::Ros => ros::read(text, path, options),
+        Format::MovingAi | Format::Ros => {
+            let cell = options.cell.filter(|_| format == Format::Ros);
+            Ok(parse_map(format, text, path, options)?.into_world(cell, options)?)
+        }
         Format::GraphMl => graphml::read(text, options),
         Format::Dot => dot::read(text, options),
         Format::Swc => swc::read(text, options),
+    }
+}
+
+/// Reads a ROS map, or else a MovingAI one.
+pub(crate) fn parse_map(
+    format: Format,
+    text: &str,
+    path: &Path,
+    options: &WorldOptions,
+) -> Result<Occupancy, WorldError> {
+    match format {
+        Format::Ros => ros::read(unfenced(text), path, options),
+        _ => Ok(movingai::read(unfenced(text), options.checked_resolution()?.unwrap_or(1.0))?),
     }
 }
 

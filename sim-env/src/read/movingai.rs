@@ -2,8 +2,7 @@
 
 use super::content_lines;
 use crate::error::{offset_of, quoted};
-use crate::grid::Grid;
-use crate::{Flaw, limits};
+use crate::{Flaw, Occupancy, Pixel, limits};
 
 /// The lines that can belong to the header, each with its first word in lower case and its second.
 fn header_lines(text: &str) -> impl Iterator<Item = (&str, String, Option<&str>)> {
@@ -54,18 +53,18 @@ pub(super) fn check_size(text: &str) -> Result<(), Flaw> {
     header(text).map_or(Ok(()), |(width, height, _)| limits::area(width, height))
 }
 
-pub(super) fn read(text: &str) -> Result<Grid, Flaw> {
+pub(super) fn read(text: &str, resolution: f64) -> Result<Occupancy, Flaw> {
     let (width, height, body) = header(text)?;
     limits::area(width, height)?;
     let mut rows = body.lines().map(str::trim).filter(|row| !row.is_empty());
-    let mut free = Vec::new();
+    let mut pixels = Vec::new();
     for found in 0..height {
         let row = rows.next().ok_or_else(|| {
             let reason = format!("the height is {height}, but the map ends after {found} rows");
             Flaw::at(text, text.len(), reason)
         })?;
         for (at, cell) in row.char_indices() {
-            free.push(is_free(cell).ok_or_else(|| {
+            pixels.push(pixel(cell).ok_or_else(|| {
                 let cell = quoted(&cell.to_string());
                 let reason =
                     format!("unknown terrain {cell}; free is . G S E and solid is @ O T W #");
@@ -77,19 +76,23 @@ pub(super) fn read(text: &str) -> Result<Grid, Flaw> {
             return Err(Flaw::on(text, row, reason));
         }
     }
-    match rows.find(|row| row.chars().all(|cell| is_free(cell).is_some())) {
+    match rows.find(|row| row.chars().all(|cell| pixel(cell).is_some())) {
         Some(row) => {
             Err(Flaw::on(text, row, format!("the height is {height}, but there are more rows")))
         }
-        None => Ok(Grid::new(width as usize, free)),
+        None if !pixels.contains(&Pixel::Free) => Err(Flaw::new("the map has no free cell")),
+        None => {
+            let (width, origin) = (width as usize, [0.0; 3]);
+            Ok(Occupancy { width, pixels, resolution, origin, warnings: Vec::new() })
+        }
     }
 }
 
 /// `S` is swamp, which can be crossed. Warehouse maps use `S` and `E` for stations.
-fn is_free(terrain: char) -> Option<bool> {
+fn pixel(terrain: char) -> Option<Pixel> {
     match terrain.to_ascii_uppercase() {
-        '.' | 'G' | 'S' | 'E' => Some(true),
-        '@' | 'O' | 'T' | 'W' | '#' => Some(false),
+        '.' | 'G' | 'S' | 'E' => Some(Pixel::Free),
+        '@' | 'O' | 'T' | 'W' | '#' => Some(Pixel::Occupied),
         _ => None,
     }
 }

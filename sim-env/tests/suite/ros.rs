@@ -3,8 +3,8 @@
 use std::fs;
 use std::io::Cursor;
 
-use image::{ImageFormat, RgbaImage};
-use treescout_sim_env::{World, WorldOptions};
+use image::{GrayImage, ImageFormat, RgbaImage};
+use treescout_sim_env::{Occupancy, Pixel, World, WorldOptions};
 
 use crate::support::*;
 
@@ -46,12 +46,79 @@ fn images_may_be_deep_coloured_or_transparent() {
     assert_eq!(free(YAML, b"P5 3 1 65535\n\x00\xff\xff\x00\xf0\x00"), ("1,0".into(), 2));
     assert_eq!(free(YAML, "P2 3 1 15\n0 15 14\n"), ("1,0".into(), 2));
     let pixels = [[255, 255, 255, 0], [255, 0, 0, 255], [255, 255, 200, 255], [205, 205, 205, 255]];
+    assert_eq!(free(YAML, png(&pixels)), ("2,0".into(), 1));
+}
+
+fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
     let mut png = Cursor::new(Vec::new());
-    RgbaImage::from_raw(4, 1, pixels.concat())
-        .unwrap()
-        .write_to(&mut png, ImageFormat::Png)
-        .unwrap();
-    assert_eq!(free(YAML, png.get_ref()), ("2,0".into(), 1));
+    let image = RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat()).unwrap();
+    image.write_to(&mut png, ImageFormat::Png).unwrap();
+    png.into_inner()
+}
+
+#[test]
+fn a_grey_on_the_threshold_is_free() {
+    assert_eq!(free(&YAML.replace("0.196", "0"), FADE), ("0,0".into(), 1));
+    assert_eq!(free(&YAML.replace("0.196", "0.2"), FADE), ("0,0".into(), 4));
+}
+
+#[test]
+fn colours_count_by_their_luma_and_raw_mode_ignores_alpha() {
+    let (magenta, yellow) = ([255, 150, 255, 255], [250, 250, 0, 255]);
+    assert_eq!(free(YAML, png(&[magenta, yellow])), ("1,0".into(), 1));
+    let raw = YAML.replace("negate: 0", "mode: raw");
+    assert_eq!(free(&raw, png(&[[9, 9, 9, 255], [0; 4], [0, 0, 0, 99]])), ("1,0".into(), 2));
+}
+
+#[test]
+fn the_image_may_be_a_jpeg() {
+    let mut jpeg = Cursor::new(Vec::new());
+    let image = GrayImage::from_fn(16, 8, |x, _| [if x < 8 { 0 } else { 254 }].into());
+    image.write_to(&mut jpeg, ImageFormat::Jpeg).unwrap();
+    assert_eq!(free(YAML, jpeg.get_ref()), ("8,0".into(), 64));
+}
+
+#[test]
+fn the_grey_for_unknown_is_free_only_with_a_warning() {
+    let (yaml, image) = (YAML.replace("0.196", "0.25"), "P2 5 1 255\n254 254 205 0 0\n");
+    let counts = |world: &World| world.cell_counts().map(|n| [n.free, n.occupied, n.unknown]);
+    let world = open(&yaml, image, &WorldOptions::default()).unwrap();
+    assert_warns(&world, "grey 205 free (1 pixel)");
+    assert_eq!(counts(&world), Some([3, 2, 0]));
+    let with = |share| open(&yaml, image, &options(|options| options.free_thresh = Some(share)));
+    let world = with(0.196).unwrap();
+    assert_eq!((counts(&world), world.warnings()), (Some([2, 2, 1]), &[][..]));
+    assert!(with(19.6).unwrap_err().contains("from 0 to 1"));
+}
+
+#[test]
+fn maps_and_bare_images_open_as_pixels() {
+    use Pixel::{Free, Occupied, Unknown};
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str, content: &str| {
+        fs::write(folder.path().join(name), content).unwrap();
+        folder.path().join(name)
+    };
+    let image = file("map.pgm", "P2 2 2 255\n254 205 0 254\n");
+    let (plain, fine) = (WorldOptions::default(), options(|it| it.resolution = Some(0.5)));
+    let yaml = file("map.yaml", &YAML.replace("[0, 0, 0]", "[-1.5, 2, -nan]"));
+    let map = Occupancy::open(yaml, &plain).unwrap();
+    assert_eq!((map.width(), map.height(), map.resolution()), (2, 2, 0.05));
+    assert_eq!(
+        (map.pixels(), map.origin()),
+        (&[Free, Unknown, Occupied, Free][..], [-1.5, 2., 0.])
+    );
+
+    let bare = Occupancy::open(&image, &fine).unwrap();
+    assert_eq!((bare.pixels(), bare.resolution()), (map.pixels(), 0.5));
+    assert!(Occupancy::open(&image, &plain).unwrap_err().to_string().contains("--resolution"));
+    assert_eq!(World::read(&image, &fine).unwrap().nodes(), 1);
+
+    let grid = file("grid.map", "type octile\nheight 1\nwidth 2\nmap\n.@\n");
+    let grid = Occupancy::open(grid, &plain).unwrap();
+    assert_eq!((grid.pixels(), grid.resolution()), (&[Free, Occupied][..], 1.0));
+    let edges = Occupancy::open(file("site.csv", "a,b\n"), &plain);
+    assert!(edges.unwrap_err().to_string().contains("format is edges"));
 }
 
 #[test]

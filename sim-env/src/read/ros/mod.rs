@@ -3,65 +3,90 @@
 mod pixels;
 mod settings;
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use self::pixels::Pixels;
-use self::settings::{KEYS, Settings};
+use self::pixels::{Pixels, UNKNOWN_GREY};
+use self::settings::{KEYS, SAVERS_FREE_THRESH, Settings};
 use super::content_lines;
-use super::lengths::Wanted;
 use crate::error::{counted, quoted};
-use crate::grid::Grid;
-use crate::{Flaw, World, WorldError, WorldOptions};
+use crate::{Flaw, Occupancy, Pixel, WorldError, WorldOptions};
 
 pub(super) fn is_map_yaml(text: &str) -> bool {
     let entries = content_lines(text).take(50).flat_map(|line| line.split([',', '{']));
     let keys =
         entries.filter_map(|entry| Some(entry.split_once(':')?.0.trim().trim_matches(['"', '\''])));
     let keys: Vec<_> = keys.collect();
-    KEYS.iter().filter(|known| keys.iter().any(|key| known.eq_ignore_ascii_case(key))).count() >= 2
+    // Many other files have an `origin`.
+    KEYS.iter()
+        .filter(|&&known| known != "origin")
+        .filter(|known| keys.iter().any(|key| known.eq_ignore_ascii_case(key)))
+        .count()
+        >= 2
 }
 
-pub(super) fn read(text: &str, path: &Path, options: &WorldOptions) -> Result<World, WorldError> {
+pub(super) fn read(
+    text: &str,
+    path: &Path,
+    options: &WorldOptions,
+) -> Result<Occupancy, WorldError> {
     // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-    let mut settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
+    let settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
+    let mut warnings = Vec::new();
+    if options.resolution.is_some() {
+        warnings.push(format!("ignored --resolution: the map has {} m", settings.resolution));
+    }
+    let image = find_image(path, &settings.image, &mut warnings)?;
+    occupancy(&image, settings, options, warnings)
+}
+
+/// Whether a file begins as an image does. A pipe is not asked, since that would use it up.
+pub(crate) fn is_image(path: &Path) -> bool {
+    let mut head = Vec::new();
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(16).read_to_end(&mut head)).is_ok()
+        && match head[..] {
+            [b'P', b'1'..=b'6', next, ..] => next.is_ascii_whitespace() || next == b'#',
+            [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => true,
+            [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => true,
+            _ => false,
+        }
+}
+
+/// An image without a YAML file, read as if a map saver had written it.
+pub(crate) fn read_image(path: &Path, options: &WorldOptions) -> Result<Occupancy, WorldError> {
+    let resolution = options.checked_resolution()?.ok_or_else(|| {
+        Flaw::new("an image does not say how large its pixels are; give --resolution in metres")
+    })?;
+    occupancy(path, Settings::of_image(resolution), options, Vec::new())
+}
+
+fn occupancy(
+    image: &Path,
+    mut settings: Settings,
+    options: &WorldOptions,
+    mut warnings: Vec<String>,
+) -> Result<Occupancy, WorldError> {
     settings.free_thresh = options.free_thresh.unwrap_or(settings.free_thresh);
     if !(0.0..=1.0).contains(&settings.free_thresh) {
         return Err(Flaw::new("--free-thresh must be a number from 0 to 1").into());
     }
-    let mut warnings = Vec::new();
-    let side = options
-        .cell
-        .map_or(Ok(1), |metres| pixels_per_cell(metres, settings.resolution, &mut warnings))?;
-    let image = find_image(path, &settings.image, &mut warnings)?;
-    let pixels = Pixels::read(&image, &settings).map_err(|error| error.in_file(&image))?;
-    if !pixels.free.contains(&true) {
+    let Pixels { width, pixels, free_but_grey } =
+        Pixels::read(image, &settings).map_err(|error| error.in_file(image))?;
+    if !pixels.contains(&Pixel::Free) {
         return Err(Flaw::new("the map has no free cell; check `negate` and `free_thresh`").into());
     }
-    let mut world = coarsened(&pixels, side)?.into_world(options.root.as_deref(), None)?;
-    world.warnings.splice(..0, warnings);
-    let has_lengths = Wanted::is_auto(options, "a ROS map")?;
-    Ok(world.spaced(has_lengths.then_some(side as f64 * settings.resolution)))
-}
-
-fn pixels_per_cell(
-    metres: f64,
-    resolution: f64,
-    warnings: &mut Vec<String>,
-) -> Result<usize, Flaw> {
-    const TOLERANCE: f64 = 1e-3;
-    let exact = metres / resolution;
-    if !exact.is_finite() || exact < 1.0 - TOLERANCE {
-        return Err(Flaw::new(format!(
-            "--cell must be at least the map's resolution, {resolution} m"
-        )));
+    if free_but_grey > 0 && options.free_thresh.is_none() {
+        warnings.push(format!(
+            "free_thresh {} makes the grey {UNKNOWN_GREY} free ({}), though map savers use it for \
+             what is unknown; --free-thresh {SAVERS_FREE_THRESH} leaves it unknown",
+            settings.free_thresh,
+            counted(free_but_grey, "pixel"),
+        ));
     }
-    let side = exact.round();
-    if (side - exact).abs() > TOLERANCE {
-        let pixels = counted(side as usize, "pixel");
-        warnings.push(format!("rounded --cell to {pixels} of {resolution} m"));
-    }
-    Ok(side as usize)
+    let Settings { resolution, origin, .. } = settings;
+    Ok(Occupancy { width, pixels, resolution, origin, warnings })
 }
 
 /// The image is named relative to the YAML file. A map that was saved on another machine often
@@ -84,20 +109,4 @@ fn find_image(yaml: &Path, image: &str, warnings: &mut Vec<String>) -> Result<Pa
         .ok_or_else(|| Flaw::new(format!("{missing} from the folder {}", folder.display())))?;
     warnings.push(format!("{missing}, so read {}", found.display()));
     Ok(found)
-}
-
-/// Squares of `side` pixels from the top left. A square is free if all its pixels are, so that no
-/// wall is lost.
-fn coarsened(pixels: &Pixels, side: usize) -> Result<Grid, Flaw> {
-    let width = pixels.width.div_ceil(side);
-    let mut free = vec![true; width * (pixels.free.len() / pixels.width).div_ceil(side)];
-    for (y, row) in pixels.free.chunks(pixels.width).enumerate() {
-        for (cell, square) in free[y / side * width..].iter_mut().zip(row.chunks(side)) {
-            *cell &= !square.contains(&false);
-        }
-    }
-    if !free.contains(&true) {
-        return Err(Flaw::new("the map has no free cell of this size; try a smaller --cell"));
-    }
-    Ok(Grid::new(width, free))
 }

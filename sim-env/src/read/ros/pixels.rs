@@ -1,4 +1,4 @@
-//! Which pixels of a map's image are free, by the rules of Nav2's `map_server`.
+//! What each pixel of a map's image means, by the rules of Nav2's `map_server` in ROS 2 Kilted.
 
 use std::path::Path;
 
@@ -6,18 +6,24 @@ use image::{DynamicImage, ImageDecoder, ImageError, ImageReader};
 
 use super::settings::{Mode, Settings};
 use crate::error::relayed;
-use crate::{Flaw, WorldError, limits};
+use crate::{Flaw, Pixel, WorldError, limits};
+
+/// The grey in which map savers draw what is unknown.
+pub(super) const UNKNOWN_GREY: u8 = 205;
 
 pub(super) struct Pixels {
     pub(super) width: usize,
     /// In reading order.
-    pub(super) free: Vec<bool>,
+    pub(super) pixels: Vec<Pixel>,
+    /// How many pixels have [`UNKNOWN_GREY`] and are free all the same.
+    pub(super) free_but_grey: usize,
 }
 
 impl Pixels {
     pub(super) fn read(path: &Path, settings: &Settings) -> Result<Self, WorldError> {
         let broken = |error: ImageError| {
-            Flaw::new(format!("cannot read this as a PGM, PNG or BMP image: {}", relayed(error)))
+            let cause = relayed(error);
+            Flaw::new(format!("cannot read this as a PGM, PNG, BMP or JPEG image: {cause}"))
         };
         let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
         let decoder =
@@ -27,40 +33,57 @@ impl Pixels {
         let (colour, image) =
             (decoder.color_type(), DynamicImage::from_decoder(decoder).map_err(broken)?);
         let channels = usize::from(colour.channel_count());
-        let free = match image.as_flat_samples_u16() {
-            Some(deep) => classify(deep.samples, channels, u16::MAX, settings),
-            None => classify(image.as_bytes(), channels, u8::MAX, settings),
+        let meanings: [Pixel; 256] = std::array::from_fn(|grey| meaning(grey as u8, settings));
+        let mut histogram = [0; 256];
+        let classify = |(grey, is_opaque): (u8, bool)| {
+            if !is_opaque && settings.mode != Mode::Raw {
+                return Pixel::Unknown;
+            }
+            histogram[usize::from(grey)] += 1;
+            meanings[usize::from(grey)]
         };
-        Ok(Self { width: width as usize, free })
+        let pixels = match image.as_flat_samples_u16() {
+            Some(deep) => greys::<_, 1>(deep.samples, channels).map(classify).collect(),
+            None => greys::<_, 257>(image.as_bytes(), channels).map(classify).collect(),
+        };
+        // A shaded drawing has a little of every grey, and means nothing by this one.
+        let grey = usize::from(UNKNOWN_GREY);
+        let stands_out = histogram[grey] > histogram[grey - 1] + histogram[grey + 1];
+        let is_free = meanings[grey] == Pixel::Free && !settings.negate;
+        let free_but_grey = if stands_out && is_free { histogram[grey] } else { 0 };
+        Ok(Self { width: width as usize, pixels, free_but_grey })
     }
 }
 
-fn classify<S: Copy + Into<f64>>(
+/// Each pixel's brightness, and whether it is opaque. `TO_16_BITS` widens a sample.
+fn greys<S: Copy + Into<u32>, const TO_16_BITS: u32>(
     samples: &[S],
     channels: usize,
-    full: S,
-    settings: &Settings,
-) -> Vec<bool> {
-    let is_free = |pixel: &[S]| {
-        let (colour, alpha) = pixel.split_at(if channels < 3 { 1 } else { 3 });
-        let sum: f64 = colour.iter().map(|&sample| sample.into()).sum();
-        let is_opaque = alpha.iter().all(|&alpha| alpha.into() == full.into());
-        is_opaque && is_free(sum / (colour.len() as f64 * full.into()), settings)
-    };
-    samples.chunks_exact(channels).map(is_free).collect()
+) -> impl Iterator<Item = (u8, bool)> {
+    samples.chunks_exact(channels).map(move |pixel| {
+        let wide = |channel: usize| pixel[channel].into() * TO_16_BITS;
+        let narrow = |wide: u32| ((wide + 128) / 257) as u8;
+        // The luma of Rec. 601.
+        let luma = || (299 * wide(0) + 587 * wide(1) + 114 * wide(2) + 500) / 1000;
+        let is_opaque = channels % 2 == 1 || narrow(wide(channels - 1)) == u8::MAX;
+        (narrow(if channels < 3 { wide(0) } else { luma() }), is_opaque)
+    })
 }
 
-/// Whether an opaque pixel of this brightness, from 0 to 1, becomes the occupancy value 0.
-fn is_free(shade: f64, settings: &Settings) -> bool {
-    let &Settings { free_thresh, occupied_thresh, .. } = settings;
+/// Only the occupancy value 0 is free. Like Nav2 this reckons in single precision, which decides
+/// the greys that lie on a threshold.
+fn meaning(grey: u8, settings: &Settings) -> Pixel {
+    let (free, occupied) = (settings.free_thresh as f32, settings.occupied_thresh as f32);
+    let shade = f32::from(grey) / 255.0;
     let occupancy = if settings.negate { shade } else { 1.0 - shade };
     match settings.mode {
-        Mode::Raw => (shade * 255.0).round() == 0.0,
-        _ if occupancy > occupied_thresh => false,
-        Mode::Trinary => occupancy < free_thresh,
+        Mode::Raw if grey == 0 => Pixel::Free,
+        Mode::Raw if grey <= 100 && f32::from(grey) / 100.0 >= occupied => Pixel::Occupied,
+        Mode::Raw => Pixel::Unknown,
+        _ if occupancy <= free => Pixel::Free,
+        _ if occupancy >= occupied => Pixel::Occupied,
         // Between the thresholds the value is a percentage, which may round to 0.
-        Mode::Scale => {
-            (occupancy - free_thresh) * 100.0 <= 0.5 * (occupied_thresh - free_thresh).max(0.0)
-        }
+        Mode::Scale if (occupancy - free) / (occupied - free) * 100.0 < 0.5 => Pixel::Free,
+        _ => Pixel::Unknown,
     }
 }

@@ -7,10 +7,15 @@ use saphyr_parser::{Event, Marker, Parser};
 use crate::Flaw;
 use crate::error::{quoted, relayed};
 use crate::limits::at_most;
+use crate::occupancy::is_resolution;
 use crate::read::number;
 
-pub(super) const KEYS: [&str; 6] =
-    ["image", "resolution", "negate", "occupied_thresh", "free_thresh", "mode"];
+pub(super) const KEYS: [&str; 7] =
+    ["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"];
+
+/// The thresholds that part the three greys of a saved map.
+pub(super) const SAVERS_FREE_THRESH: f64 = 0.196;
+const SAVERS_OCCUPIED_THRESH: f64 = 0.65;
 
 /// Real ones have a few hundred bytes.
 const MAX_BYTES: usize = 1 << 20;
@@ -26,6 +31,8 @@ pub(super) struct Settings {
     pub(super) image: String,
     /// Metres per pixel.
     pub(super) resolution: f64,
+    /// The x, y and yaw of the bottom left corner.
+    pub(super) origin: [f64; 3],
     pub(super) negate: bool,
     pub(super) occupied_thresh: f64,
     pub(super) free_thresh: f64,
@@ -33,6 +40,18 @@ pub(super) struct Settings {
 }
 
 impl Settings {
+    pub(super) fn of_image(resolution: f64) -> Self {
+        Self {
+            image: String::new(),
+            resolution,
+            origin: [0.0; 3],
+            negate: false,
+            occupied_thresh: SAVERS_OCCUPIED_THRESH,
+            free_thresh: SAVERS_FREE_THRESH,
+            mode: Mode::Trinary,
+        }
+    }
+
     pub(super) fn parse(text: &str) -> Result<Self, Flaw> {
         at_most(text.len() as u64, MAX_BYTES, "bytes of YAML")?;
         let values = Values::parse(text)?;
@@ -46,6 +65,17 @@ impl Settings {
             "false" | "no" | "off" => Some(false),
             other => number(other).map(|number| number != 0.0),
         };
+        let origin = |value: &str| {
+            // Some savers write `nan` for a yaw that they never had.
+            let item =
+                |item: &str| number(item).or(item.to_lowercase().contains("nan").then_some(0.0));
+            match value.trim_matches(['[', ']']).split(',').map(item).collect::<Option<Vec<_>>>()?[..]
+            {
+                [x, y] => Some([x, y, 0.0]),
+                [x, y, yaw] => Some([x, y, yaw]),
+                _ => None,
+            }
+        };
         let mode = |value: &str| match &*value.to_ascii_lowercase() {
             "trinary" => Some(Mode::Trinary),
             "scale" => Some(Mode::Scale),
@@ -56,8 +86,9 @@ impl Settings {
             image: values
                 .get("image", "a file name", |name| (!name.is_empty()).then(|| name.into()))?,
             resolution: values.get("resolution", "a positive number of metres", |value| {
-                number(value).filter(|&metres| metres > 0.0)
+                number(value).filter(|&metres| is_resolution(metres))
             })?,
+            origin: values.optional("origin", "[x, y, yaw]", origin)?.unwrap_or_default(),
             negate: values.optional("negate", "0 or 1", negate)?.unwrap_or(false),
             occupied_thresh: share("occupied_thresh")?,
             free_thresh: share("free_thresh")?,
@@ -77,6 +108,8 @@ impl<'a> Values<'a> {
     /// Works on events, so that nesting and aliases cost nothing.
     fn parse(text: &'a str) -> Result<Self, Flaw> {
         let (mut values, mut depth, mut key) = (Self(Vec::new()), 0, None);
+        // The scalars of the list that is being read.
+        let mut items = Vec::new();
         for event in Parser::new_from_str(text) {
             let (event, span) =
                 event.map_err(|error| flaw_at(error.marker(), relayed(error.info())))?;
@@ -87,7 +120,7 @@ impl<'a> Values<'a> {
                 }
                 Event::MappingEnd | Event::SequenceEnd => {
                     depth -= 1;
-                    "[...]".into()
+                    format!("[{}]", std::mem::take(&mut items).join(", ")).into()
                 }
                 Event::Alias(_) => "*alias".into(),
                 Event::Scalar(scalar, ..) => scalar,
@@ -95,6 +128,7 @@ impl<'a> Values<'a> {
                 _ => continue,
             };
             if depth != 1 {
+                items.push(if item.starts_with('[') { "[...]".into() } else { item });
                 continue;
             }
             match key.take() {
