@@ -5,9 +5,9 @@ use crate::support::{Scratch, corpus, corpus_table, json, refusal, run, stderr, 
 #[test]
 #[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
 fn every_real_file_gives_its_counts() {
-    let rows = corpus_table("files.tsv");
-    assert!(!rows.is_empty());
-    for row in rows {
+    let tables = ["files.tsv", "routes.tsv"].map(corpus_table);
+    assert!(tables.iter().all(|rows| !rows.is_empty()));
+    for row in tables.concat() {
         let file = &row["file"];
         let info = json(&["info", &corpus(file)]);
         for count in ["nodes", "edges", "depth"] {
@@ -43,6 +43,41 @@ fn real_files_give_their_lengths() {
             assert_eq!(found, row[key], "{key} of {}", row["file"]);
         }
     }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn every_awkward_file_is_read_or_refused_as_it_should_be() {
+    let rows = corpus_table("cases/cases.tsv");
+    assert!(!rows.is_empty());
+    for row in rows {
+        let file = corpus(&format!("cases/{}", row["file"]));
+        let mut args = vec!["info", &file];
+        args.extend(row["options"].split_whitespace());
+        let message = if row["nodes/edges/depth"] == "refused" {
+            refusal(&args)
+        } else {
+            let info = json(&args);
+            let counts = format!("{}/{}/{}", info["nodes"], info["edges"], info["depth"]);
+            assert_eq!(counts, row["nodes/edges/depth"], "{file}");
+            stderr(&run(&args))
+        };
+        assert!(message.contains(&row["stderr_has"]), "{file}: {message}");
+    }
+}
+
+#[test]
+fn an_explored_ros_map_is_counted_and_saved_as_a_route_graph_in_metres() {
+    let scratch = Scratch::new();
+    scratch.file("floor.pgm", "P2 4 1 255\n0 254 254 205\n");
+    let yaml = "image: floor.pgm\nresolution: 2\norigin: [10, 20, 0]\n\
+                occupied_thresh: 0.65\nfree_thresh: 0.25\n";
+    let (map, routes) = (scratch.file("floor.yaml", yaml), scratch.path("routes.geojson"));
+    let shown = stdout(&run(&["info", &map, "--free-thresh", "0.196"]));
+    assert!(shown.ends_with("cells  2 free, 1 occupied, 1 unknown\n"), "{shown}");
+    json(&["run", &map, "-k", "1", "--map-out", &routes]);
+    assert!(std::fs::read_to_string(&routes).unwrap().contains("[13.0,21.0]"));
+    assert_eq!(json(&["info", &routes, "--lengths", "auto"])["length"], 4.0);
 }
 
 #[test]

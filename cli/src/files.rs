@@ -115,14 +115,14 @@ impl WorldFile {
         let named = Format::from_extension(path);
         if named.is_none() && path.extension().is_some() {
             output::tell(format_args!(
-                "warning: {} will be a CSV edge list; .graphml and .dot choose the other formats",
+                "warning: {} will be a CSV edge list; .graphml, .dot and .geojson choose the other formats",
                 path.display()
             ));
         }
         let format = named.unwrap_or(Format::EdgeList);
         if !format.is_writable() {
             bail!(
-                "cannot write {} as {format}: name a .csv, .graphml or .dot file",
+                "cannot write {} as {format}: name a .csv, .graphml, .dot or .geojson file",
                 path.display()
             );
         }
@@ -130,6 +130,12 @@ impl WorldFile {
     }
 
     pub(crate) fn write(&self, world: &World) -> anyhow::Result<()> {
+        if self.format == Format::GeoJson && world.position(world.start()).is_none() {
+            output::tell(format_args!(
+                "warning: Nav2 cannot load {}, because not every place has a position",
+                self.file.path.display()
+            ));
+        }
         self.file.write(|out| world.write(self.format, out))
     }
 }

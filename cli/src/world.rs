@@ -32,7 +32,7 @@ pub(crate) struct ReadingArgs {
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     root: Option<String>,
     /// The file's format, if its content does not tell: edges, newick, movingai, micromouse, ros,
-    /// graphml, dot or swc
+    /// graphml, dot, swc, geojson or rmf
     #[arg(long)]
     format: Option<Format>,
     /// The two endpoint columns of an edge list, by name or by number from 1

@@ -15,5 +15,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut options = WorldOptions::default();
     options.format = Some(Format::Ros);
     options.cell = (data.len() % 2 == 1).then_some(0.1);
+    options.lengths = (data.len() % 4 > 1).then(|| "auto".into());
     treescout_fuzz::check(World::read(&yaml, &options));
 });

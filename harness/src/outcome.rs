@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use treescout_coordinator::{Dispatcher, Ending, Map, Mission, Summary};
 use treescout_protocol::NodeId;
-use treescout_sim_env::{World, WorldBuilder, WorldError};
+use treescout_sim_env::{Frame, World, WorldBuilder, WorldError};
 
 /// The results of an exploration, and the map that it made.
 #[non_exhaustive]
@@ -13,6 +13,7 @@ pub struct Outcome {
     pub summary: Summary,
     /// The mission as it stood at the end.
     pub mission: Mission,
+    frame: Frame,
 }
 
 impl Outcome {
@@ -24,13 +25,13 @@ impl Outcome {
             summary.lower_bound = lower_bound(&summary, dispatcher.mission().map(), world);
         }
         let mission = dispatcher.finish(&mut summary);
-        Self { summary, mission }
+        Self { summary, mission, frame: world.map(World::frame).unwrap_or_default() }
     }
 
     /// The discovered map as a world, which can be written to a file or explored again. It fails
     /// if no robot ever reported.
     pub fn discovered(&self) -> Result<World, WorldError> {
-        to_world(self.mission.map())
+        to_world(self.mission.map(), self.frame)
     }
 }
 
@@ -43,7 +44,7 @@ fn lower_bound(summary: &Summary, map: &Map, world: Option<&World>) -> Option<u6
     }
     Some(match world.filter(|_| summary.is_complete() && summary.blocked.is_empty()) {
         Some(world) => world.lower_bound(summary.robots),
-        None => to_world(map).ok()?.lower_bound(summary.robots),
+        None => to_world(map, Frame::default()).ok()?.lower_bound(summary.robots),
     })
 }
 
@@ -57,8 +58,9 @@ fn has_one_way_passage(map: &Map) -> bool {
         && map.places().any(|from| map.neighbours(from).any(|to| is_one_way(from, to)))
 }
 
-fn to_world(map: &Map) -> Result<World, WorldError> {
+fn to_world(map: &Map, frame: Frame) -> Result<World, WorldError> {
     let mut builder = WorldBuilder::new();
+    builder.set_frame(frame);
     let mut ids = vec![None; map.node_count()];
     for node in map.places() {
         let id = builder.place(&map.label(node));

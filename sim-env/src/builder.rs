@@ -1,16 +1,15 @@
 //! Worlds made of named places.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 use std::io::{self, Write};
-
-use treescout_protocol::Name;
 
 use crate::error::{counted, quoted};
 use crate::graph::{Edge, Graph, repeats};
 use crate::lengths::Lengths;
 use crate::limits::{MAX_EDGES, MAX_LENGTH, MAX_NODES, at_most};
+use crate::names::Names;
 use crate::world::Labels;
-use crate::{Flaw, Format, PlaceId, World, WorldError};
+use crate::{Flaw, Format, Frame, PlaceId, World, WorldError};
 
 /// Stands for the length of an edge that was given none. Any length that is given is less.
 const UNMEASURED: f64 = f64::INFINITY;
@@ -27,15 +26,13 @@ const UNMEASURED: f64 = f64::INFINITY;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct WorldBuilder {
-    names: Vec<Name>,
-    numbers: HashMap<Name, PlaceId>,
+    names: Names,
     /// As long as is needed to hold the last position given.
     positions: Vec<Option<[f64; 2]>>,
     edges: Vec<Edge>,
     /// As long as is needed to hold the last length given.
     lengths: Option<Vec<f64>>,
-    /// What a file shows for some places, by which the start may be chosen too.
-    labels: Vec<(PlaceId, String)>,
+    pub(crate) frame: Frame,
     warnings: Vec<String>,
 }
 
@@ -47,16 +44,18 @@ impl WorldBuilder {
 
     /// The place with this name, which is added if it is new.
     pub fn place(&mut self, name: &str) -> PlaceId {
-        *self.numbers.entry(name.into()).or_insert_with_key(|name| {
-            self.names.push(name.clone());
-            PlaceId(self.names.len() as u32 - 1)
-        })
+        self.names.add(name)
+    }
+
+    /// [`WorldBuilder::place`] for each name, but faster.
+    pub(crate) fn place_all(&mut self, names: &[Cow<str>]) -> Vec<PlaceId> {
+        self.names.add_all(names)
     }
 
     /// Says where a place is, with x to the right and y upwards. Positions are kept only if every
     /// place has a finite one.
     pub fn locate(&mut self, place: PlaceId, position: [f64; 2]) {
-        if place.index() < self.names.len() {
+        if place.index() < self.names.all().len() {
             self.positions.resize(self.positions.len().max(place.index() + 1), None);
             self.positions[place.index()] =
                 Some(position).filter(|[x, y]| x.is_finite() && y.is_finite());
@@ -94,28 +93,28 @@ impl WorldBuilder {
     }
 
     /// Everything that was added, connected or not.
-    fn whole(mut self, start: PlaceId) -> Result<World, Flaw> {
+    pub(crate) fn whole(mut self, start: PlaceId) -> Result<World, Flaw> {
         self.check_limits()?;
-        let nodes = self.names.len();
+        let nodes = self.names.all().len();
         if let Some(id) =
             self.edges.iter().flatten().chain([&start.0]).find(|&&id| id as usize >= nodes)
         {
             return Err(Flaw::new(format!("place {id} was never added")));
         }
         self.check_lengths()?;
-        self.numbers = HashMap::new();
         self.drop_repeats();
-        self.positions.resize(nodes, None);
-        let positions = self.positions.into_iter().collect::<Option<_>>().unwrap_or_default();
+        let names = self.names.into_vec();
+        let positions = self.positions.into_iter().collect::<Option<Vec<_>>>();
+        let positions = positions.filter(|positions| positions.len() == nodes).unwrap_or_default();
         let graph = Graph::new(nodes, self.edges.iter().copied());
         let lengths = self.lengths.map_or(Lengths::Absent, |mut lengths| {
             // Adding zero turns -0 into 0.
             lengths.iter_mut().for_each(|it| *it = if *it == UNMEASURED { 1.0 } else { *it + 0.0 });
             Lengths::of_edges(&graph, &self.edges, &lengths)
         });
-        let labels = Labels::Text { names: self.names, positions };
+        let labels = Labels::Text { names, positions };
         let mut world = World::whole(graph, labels, lengths, start);
-        world.warnings = self.warnings;
+        (world.warnings, world.frame) = (self.warnings, self.frame);
         Ok(world)
     }
 
@@ -138,11 +137,16 @@ impl WorldBuilder {
             let count = counted(self_loops, "edge");
             self.warnings.push(format!("left out {count} from a node to itself"));
         }
-        let repeats = repeats(self.names.len(), &self.edges);
+        let repeats = repeats(self.names.all().len(), &self.edges);
+        if let Some(lengths) = &mut self.lengths {
+            lengths.resize(self.edges.len(), UNMEASURED);
+        }
+        if repeats.is_empty() && self_loops == 0 {
+            return;
+        }
         let mut is_kept: Vec<_> = self.edges.iter().map(|[a, b]| a != b).collect();
         repeats.iter().for_each(|&[_, repeat]| is_kept[repeat as usize] = false);
         if let Some(lengths) = &mut self.lengths {
-            lengths.resize(self.edges.len(), UNMEASURED);
             for [first, repeat] in repeats.iter().map(|pair| pair.map(|edge| edge as usize)) {
                 lengths[first] = lengths[first].min(lengths[repeat]);
             }
@@ -153,50 +157,17 @@ impl WorldBuilder {
         self.edges.retain(|_| is_kept.next() == Some(&true));
     }
 
-    /// Builds from the place called `root`, or else from `default`.
-    pub(crate) fn build_from(
-        self,
-        root: Option<&str>,
-        default: PlaceId,
-    ) -> Result<World, WorldError> {
-        if self.names.is_empty() {
-            return Err(Flaw::new("there are no nodes").into());
-        }
-        let start = root.map_or(Ok(default), |root| self.called(root, default))?;
-        self.build(start)
-    }
-
-    /// The place with this name, or else the only one with this label.
-    fn called(&self, root: &str, example: PlaceId) -> Result<PlaceId, Flaw> {
-        if let Some(place) = self.find(root).or_else(|| self.find(root.trim())) {
-            return Ok(place);
-        }
-        let labelled = self.labels.iter().filter(|(_, label)| label == root.trim());
-        let mut places: Vec<_> = labelled.map(|&(place, _)| place).collect();
-        places.dedup();
-        let (root, name) = (quoted(root), |place| quoted(self.name(place)));
-        Err(Flaw::new(match places[..] {
-            [place] => return Ok(place),
-            [] => format!("no node is called {root}; names here look like {}", name(example)),
-            [a, b, ..] => format!(
-                "several nodes have the label {root}; give the id of one, such as {} or {}",
-                name(a),
-                name(b)
-            ),
-        }))
-    }
-
     pub(crate) fn check_limits(&self) -> Result<(), Flaw> {
-        at_most(self.names.len() as u64, MAX_NODES, "nodes")?;
+        at_most(self.names.all().len() as u64, MAX_NODES, "nodes")?;
         at_most(self.edges.len() as u64, MAX_EDGES, "edges").map(drop)
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<PlaceId> {
-        self.numbers.get(&name.into()).copied()
+        self.names.find(name)
     }
 
     pub(crate) fn name(&self, place: PlaceId) -> &str {
-        &self.names[place.index()]
+        &self.names.all()[place.index()]
     }
 
     /// As they were given, repeats included.
@@ -210,38 +181,18 @@ impl WorldBuilder {
     }
 
     pub(crate) fn places(&self) -> usize {
-        self.names.len()
+        self.names.all().len()
     }
 
-    pub(crate) fn label(&mut self, place: PlaceId, label: &str) {
-        self.labels.push((place, label.trim().into()));
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
     }
 
     pub(crate) fn positions(&self) -> &[Option<[f64; 2]>] {
         &self.positions
     }
 
-    pub(crate) fn has_edges(&self) -> bool {
-        !self.edges.is_empty()
-    }
-
     pub(crate) fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
-    }
-
-    /// The one place that no edge leads to, if every other is led to from exactly one place, and
-    /// edges are read from their first end to their second.
-    pub(crate) fn only_root(&self) -> Option<PlaceId> {
-        let mut parents = vec![None; self.names.len()];
-        for &[parent, child] in self.edges.iter().filter(|[a, b]| a != b) {
-            if *parents[child as usize].get_or_insert(parent) != parent {
-                return None;
-            }
-        }
-        let mut roots = (0..).zip(&parents).filter(|(_, parent)| parent.is_none());
-        let (root, _) = roots.next()?;
-        let edges = (0..).zip(&parents).filter_map(|(child, parent)| Some([(*parent)?, child]));
-        let reached = Graph::new(parents.len(), edges).search(PlaceId(root)).order.len();
-        (reached == parents.len()).then_some(PlaceId(root))
     }
 }

@@ -105,14 +105,28 @@ pub(crate) fn decode(bytes: Vec<u8>, encoding: &'static Encoding) -> Text {
         );
         Flaw::at(&content, offset, reason)
     });
-    for (old, new) in [("\u{feff}", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
-        if content.contains(old) {
-            content = content.replace(old, new);
-        }
+    if content.contains('\u{feff}') {
+        content = content.replace('\u{feff}', "");
+    }
+    if content.contains('\r') {
+        content = with_line_feeds(content);
     }
     // DOS ends a file with Ctrl-Z, and fixed-size exports pad it with zeros.
     content.truncate(content.trim_end_matches(['\x1a', '\0']).len());
     Text { content, doubt }
+}
+
+/// Turns `\r\n`, `\r\r\n` and a lone `\r` into `\n`, without a second copy of the text.
+fn with_line_feeds(text: String) -> String {
+    let (mut bytes, mut kept) = (text.into_bytes(), 0);
+    for at in 0..bytes.len() {
+        let byte = bytes[at];
+        let is_spare = byte == b'\r' && matches!(bytes[at + 1..], [b'\n', ..] | [b'\r', b'\n', ..]);
+        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
+        kept += usize::from(!is_spare);
+    }
+    bytes.truncate(kept);
+    String::from_utf8(bytes).expect("only ASCII was changed")
 }
 
 /// Keeps what is UTF-8 and reads the rest as windows-1252, which keeps different names different

@@ -2,12 +2,17 @@
 //!
 //! XML has no way to write most control characters, DOT none for a final backslash, and CSV none
 //! to stop a spreadsheet from running `=1+1`. If a world has such a name, its file starts with
-//! [`NOTICE`] in a comment, and all its names are percent-encoded. Other files hold plain names.
+//! [`NOTICE`] in a comment, and all its names are percent-encoded. So are those of a world with names
+//! that a reader would join or drop. Other files hold plain names.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt::Write;
 
+use treescout_protocol::Name;
+
 use crate::Format;
+use crate::names::appearance;
 
 pub(crate) const NOTICE: &str = "treescout names, version 1: percent-encoded";
 
@@ -16,12 +21,15 @@ const EMPTY: &str = "%";
 
 /// Each character of `name`, and whether `format` cannot hold it there.
 fn hazards(name: &str, format: Format) -> impl Iterator<Item = (char, bool)> {
-    let is_number = name.parse::<f64>().is_ok_and(f64::is_finite);
+    // A spreadsheet has nothing to run in `-1,0`, the usual name of a cell.
+    let is_numbers = name.split([',', ';', ' ', '_']).enumerate().all(|(index, part)| {
+        part.parse::<f64>().is_ok_and(f64::is_finite) || index > 0 && part.is_empty()
+    });
     name.char_indices().map(move |(at, c)| {
         let outermost = at == 0 || at + c.len_utf8() == name.len();
         let unprintable = c.is_control() || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}');
         let special = match format {
-            Format::EdgeList => at == 0 && "=+-@".contains(c) && !is_number,
+            Format::EdgeList => at == 0 && "=+-@".contains(c) && !is_numbers,
             Format::Dot => c == '\\',
             _ => false,
         };
@@ -31,6 +39,19 @@ fn hazards(name: &str, format: Format) -> impl Iterator<Item = (char, bool)> {
 
 pub(crate) fn is_needed(name: &str, format: Format) -> bool {
     name.is_empty() || hazards(name, format).any(|(_, hazard)| hazard)
+}
+
+/// Whether a name is one that cave surveys give to every station that has none.
+pub(crate) fn is_anonymous(name: &str) -> bool {
+    matches!(name, "-" | "." | ".." | "...")
+}
+
+/// Whether two of these names look alike, so that a reader would take them for one.
+pub(crate) fn has_lookalikes(names: &[Name]) -> bool {
+    let looks = names.iter().map(|name| appearance(name));
+    let mut unusual = HashSet::new();
+    { looks }.any(|look| matches!(look, Cow::Owned(_)) && !unusual.insert(look))
+        || !unusual.is_empty() && names.iter().any(|name| unusual.contains(&**name))
 }
 
 pub(crate) fn encode(name: &str, format: Format) -> String {
@@ -48,7 +69,7 @@ pub(crate) fn encode(name: &str, format: Format) -> String {
 }
 
 /// How the names of one file are spelled.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Spelling {
     encoded: bool,
 }
@@ -57,6 +78,11 @@ impl Spelling {
     pub(crate) fn of(text: &str) -> Self {
         let is_notice = |line: &str| line.trim_matches(|c| "#/<!->\",; \t".contains(c)) == NOTICE;
         Self { encoded: text.lines().take(2).any(is_notice) }
+    }
+
+    /// Whether we wrote the file, so that no name is a slip or stands for anything but itself.
+    pub(crate) fn is_exact(self) -> bool {
+        self.encoded
     }
 
     pub(crate) fn decode(self, name: &str) -> Cow<'_, str> {

@@ -19,11 +19,11 @@ enum Parts {
 }
 
 impl Gauge {
-    /// Without a format, only the bytes are counted. That is enough for GraphML too: it spends 16
+    /// Without a format, only the bytes are counted. That is enough for GraphML and GeoJSON too: they spend 16
     /// bytes or more on a node, so a file of the largest size is within the limit on nodes.
     pub(crate) fn new(format: Option<Format>) -> Self {
         let parts = match format {
-            None | Some(Format::GraphMl) => Parts::Uncounted,
+            None | Some(Format::GraphMl | Format::GeoJson) => Parts::Uncounted,
             Some(Format::Newick) => Parts::Tree(Tree::default()),
             Some(Format::Dot) => Parts::Words(Words::default()),
             Some(_) => Parts::Lines(Lines::default()),

@@ -152,6 +152,25 @@ impl Graph {
         Search { order, levels, parent }
     }
 
+    /// The part that `search` reached, and where that started. Places and exits keep their order.
+    pub(crate) fn reached(&self, search: &Search) -> (Self, PlaceId) {
+        let places = (0..self.nodes() as u32).map(PlaceId);
+        let places = places.filter(|place| search.reached(place.index()));
+        let mut renumbered = vec![PlaceId(0); self.nodes()];
+        (0..).zip(places.clone()).for_each(|(new, old)| renumbered[old.index()] = PlaceId(new));
+        let mut first = Vec::with_capacity(search.order.len() + 1);
+        let mut rows =
+            Vec::with_capacity(places.clone().map(|at| 2 * self.neighbours(at).len()).sum());
+        for Row { start, exits } in places.map(|place| self.row(place)) {
+            first.push(rows.len() as u32);
+            let (onward, back) = self.rows[start as usize..].split_at(exits as usize);
+            rows.extend(onward.iter().map(|old| renumbered[old.index()]));
+            rows.extend(&back[..exits as usize]);
+        }
+        first.push(rows.len() as u32);
+        (Self { first, rows }, renumbered[search.order[0].index()])
+    }
+
     /// Every edge once, in an order from which [`Graph::new`] makes this very graph.
     ///
     /// An edge is due when it is the next exit at both of its ends. The graph was made from such

@@ -1,9 +1,12 @@
 //! Worlds made of square cells.
 
+use std::collections::HashMap;
+
 use crate::error::quoted;
 use crate::graph::{Edge, Graph};
 use crate::lengths::Lengths;
 use crate::limits::{MAX_NODES, at_most};
+use crate::start::{Parts, Stray};
 use crate::world::{Labels, cell_of};
 use crate::{Flaw, PlaceId, World};
 
@@ -86,7 +89,7 @@ impl Grid {
     /// The world that starts at the cell called `root`, or else at `default`, or else at the
     /// first cell of the largest part.
     pub(crate) fn into_world(
-        self,
+        mut self,
         root: Option<&str>,
         default: Option<usize>,
     ) -> Result<World, Flaw> {
@@ -95,21 +98,40 @@ impl Grid {
             return Err(Flaw::new("the map has no free cell"));
         }
         let cells: Vec<u32> = free.collect();
-        let start = match root {
-            Some(root) => self.free_cell(root)?,
-            None => default.unwrap_or_else(|| self.largest_part()[0] as usize),
-        };
+        let root = root.map(|root| self.free_cell(root)).transpose()?;
         let mut places = vec![0; self.cells.len()];
         (0..).zip(&cells).for_each(|(place, &cell)| places[cell as usize] = place);
+        let [root, default] = [root, default].map(|cell| Some(PlaceId(places[cell?])));
+        let (width, height) = (self.width, self.cells.len() / self.width);
+        // Cells that have a wall wherever they have no neighbour make it plain where the edges are.
+        for row in 0..height {
+            for cell in row * width..(row + 1) * width {
+                let is_east_shut = cell + 1 == (row + 1) * width || !self.is_free(cell + 1);
+                let is_south_shut = row + 1 == height || !self.is_free(cell + width);
+                self.cells[cell] |=
+                    (u8::from(is_east_shut) * EAST_WALL) | (u8::from(is_south_shut) * SOUTH_WALL);
+            }
+        }
         let edges = cells.iter().flat_map(|&cell| {
-            let (cell, places) = (cell as usize, &places);
-            let onward = self.joined(cell).filter(move |&other| other > cell);
-            onward.map(move |other| -> Edge { [places[cell], places[other]] })
+            let (cell, places, walls) = (cell as usize, &places, self.cells[cell as usize]);
+            let open = [(EAST_WALL, 1), (SOUTH_WALL, width)].into_iter();
+            let open = open.filter(move |(wall, _)| walls & wall == 0);
+            open.map(move |(_, step)| -> Edge { [places[cell], places[cell + step]] })
         });
-        let (graph, start) = (Graph::new(cells.len(), edges), PlaceId(places[start]));
+        let graph = Graph::new(cells.len(), edges);
         drop(places);
-        let labels = Labels::Cells { width: self.width as u32, cells };
-        Ok(World::whole(graph, labels, Lengths::Absent, start).reachable(start))
+        let labels = Labels::Cells { width: width as u32, cells };
+        let world = World::whole(graph, labels, Lengths::Absent, PlaceId(0));
+        Ok(match (root, default) {
+            (Some(root), _) => world.reachable(root),
+            (_, Some(default)) => world.reachable_or(default, |world, parts| {
+                world.unless_stray(default, Stray::Alone, parts, |main| main)
+            }),
+            _ => world.reachable_or(PlaceId(0), |world, parts| {
+                world.warnings.extend(outside_warning(world, parts, [width, height]));
+                parts.main()
+            }),
+        })
     }
 
     fn free_cell(&self, name: &str) -> Result<usize, Flaw> {
@@ -126,4 +148,31 @@ impl Grid {
         };
         Err(Flaw::new(format!("the start {} {problem}", quoted(name))))
     }
+}
+
+/// A plan that is drawn on white has the outside of the building as its largest part. That part
+/// runs along the border of the map, and the inside does not.
+fn outside_warning(world: &World, parts: &Parts, [width, height]: [usize; 2]) -> Option<String> {
+    /// A part of this many cells is worth a warning even beside a far larger one.
+    const LARGE: usize = 2500;
+    let Labels::Cells { cells, .. } = &world.labels else { return None };
+    let mut on_border = HashMap::<PlaceId, usize>::new();
+    for (place, &cell) in (0..).map(PlaceId).zip(cells) {
+        let (x, y) = (cell as usize % width, cell as usize / width);
+        if x == 0 || y == 0 || x + 1 == width || y + 1 == height {
+            *on_border.entry(parts.part(place)).or_default() += 1;
+        }
+    }
+    // That is, for a quarter of its length or more.
+    let runs_along = |part| 2 * on_border.get(&part).unwrap_or(&0) + 2 >= width + height;
+    let (main, inner) = (parts.main(), parts.largest(|part| !runs_along(part))?);
+    let size = parts.size(inner);
+    let is_large = size > 3 && (10 * size >= parts.size(main) || size >= LARGE);
+    (runs_along(main) && is_large).then(|| {
+        format!(
+            "the largest part runs along the map's border, and may be the outside; \
+             --root {} starts in a part of {size} cells that does not",
+            world.name(inner)
+        )
+    })
 }

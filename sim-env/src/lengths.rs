@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use treescout_protocol::ExitId;
 
-use crate::graph::{Edge, Graph};
+use crate::graph::{Edge, Graph, Search};
 use crate::{PlaceId, World};
 
 #[derive(Clone, Debug)]
@@ -37,6 +37,16 @@ impl Lengths {
             (of_exits[out], of_exits[back]) = (length, length);
         }
         Self::OfExits(of_exits)
+    }
+
+    /// Forgets the exits of the places that `search` did not reach in `graph`.
+    pub(crate) fn keep_reached(&mut self, graph: &Graph, search: &Search) {
+        if let Self::OfExits(lengths) = self {
+            let mut is_kept = (0..graph.nodes()).flat_map(|place| {
+                graph.neighbours(PlaceId(place as u32)).iter().map(move |_| search.reached(place))
+            });
+            lengths.retain(|_| is_kept.next() == Some(true));
+        }
     }
 
     fn at(&self, slot: usize) -> f64 {
@@ -110,23 +120,16 @@ impl World {
         slots(&self.graph, edges).map(|[out, _]| self.lengths.at(out))
     }
 
-    /// A graph of `nodes` places, and its lengths. It has each edge of this world for which `keep`
-    /// gives the new ends.
-    pub(crate) fn subgraph(
-        &self,
-        nodes: usize,
-        keep: impl Fn(Edge) -> Option<Edge>,
-    ) -> (Graph, Lengths) {
-        let edges = self.graph.edge_sequence();
-        let kept = edges.iter().filter_map(|&edge| keep(edge));
-        let graph = Graph::new(nodes, kept.clone());
-        if !matches!(self.lengths, Lengths::OfExits(_)) {
-            return (graph, self.lengths.clone());
-        }
-        let lengths = self.lengths_along(&edges).zip(&edges);
-        let lengths: Vec<_> =
-            lengths.filter_map(|(length, &edge)| keep(edge).and(Some(length))).collect();
-        let lengths = Lengths::of_edges(&graph, &kept.collect::<Vec<_>>(), &lengths);
-        (graph, lengths)
+    /// The graph of the edges that `keep` takes, and its lengths.
+    pub(crate) fn subgraph(&self, keep: impl Fn(Edge) -> bool) -> (Graph, Lengths) {
+        let mut edges = self.graph.edge_sequence();
+        let lengths = matches!(self.lengths, Lengths::OfExits(_)).then(|| {
+            let lengths = self.lengths_along(&edges).zip(&edges);
+            lengths.filter_map(|(length, &edge)| keep(edge).then_some(length)).collect::<Vec<_>>()
+        });
+        edges.retain(|&edge| keep(edge));
+        let graph = Graph::new(self.nodes(), edges.iter().copied());
+        let lengths = lengths.map(|lengths| Lengths::of_edges(&graph, &edges, &lengths));
+        (graph, lengths.unwrap_or_else(|| self.lengths.clone()))
     }
 }

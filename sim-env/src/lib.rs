@@ -16,16 +16,19 @@ mod builder;
 mod decode;
 mod error;
 mod escape;
+mod frame;
 mod gauge;
 mod generate;
 mod graph;
 mod grid;
 mod lengths;
 mod limits;
+mod names;
 mod occupancy;
 mod open;
 mod options;
 mod read;
+mod start;
 mod text;
 mod walker;
 mod world;
@@ -33,6 +36,8 @@ mod write;
 
 pub use builder::WorldBuilder;
 pub use error::{Flaw, WorldError};
+#[doc(hidden)]
+pub use frame::Frame;
 pub use graph::PlaceId;
 pub use occupancy::{CellCounts, Occupancy, Pixel};
 pub use options::{Format, WorldOptions};

@@ -6,7 +6,7 @@ use crate::error::counted;
 use crate::grid::Grid;
 use crate::read::lengths::Wanted;
 use crate::text::Source;
-use crate::{Flaw, Format, World, WorldError, WorldOptions, read};
+use crate::{Flaw, Format, Frame, World, WorldError, WorldOptions, read};
 
 /// What a map says of one pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,6 +106,8 @@ impl Occupancy {
     ) -> Result<World, Flaw> {
         let has_lengths = Wanted::is_auto(options, "a map")?;
         let side = metres.map_or(Ok(1), |metres| self.pixels_per_cell(metres))?;
+        let metres = |pixels: usize| pixels as f64 * self.resolution;
+        let (pitch, height) = (metres(side), metres(self.height()));
         let (width, cells) = (self.width.div_ceil(side), self.coarsened(side));
         let count = |kind| cells.iter().filter(|&&cell| cell == kind).count();
         let [free, occupied, unknown] = [Pixel::Free, Pixel::Occupied, Pixel::Unknown].map(count);
@@ -116,7 +118,8 @@ impl Occupancy {
         let mut world = grid.into_world(options.root.as_deref(), None)?;
         world.warnings.splice(..0, self.warnings);
         world.cell_counts = Some(CellCounts { free, occupied, unknown });
-        Ok(world.spaced(has_lengths.then_some(side as f64 * self.resolution)))
+        world.frame = Frame::of_cells(self.origin, pitch, height);
+        Ok(world.spaced(has_lengths.then_some(pitch)))
     }
 
     fn pixels_per_cell(&mut self, metres: f64) -> Result<usize, Flaw> {

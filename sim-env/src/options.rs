@@ -48,7 +48,7 @@ pub enum Format {
     Newick,
     /// A grid of the MovingAI benchmarks.
     MovingAi,
-    /// A micromouse maze drawn in text.
+    /// A micromouse maze, drawn in text or listed cell by cell as the mms simulator does.
     Micromouse,
     /// The YAML file of a ROS `map_server` map.
     Ros,
@@ -58,18 +58,24 @@ pub enum Format {
     Dot,
     /// An SWC neuron skeleton.
     Swc,
+    /// A route graph of Nav2's route server, in GeoJSON.
+    GeoJson,
+    /// A navigation graph of Open-RMF.
+    Rmf,
 }
 
 /// Each format with its name, then its other names and file extensions.
-const FORMATS: [(Format, &str, &[&str]); 8] = [
+const FORMATS: [(Format, &str, &[&str]); 10] = [
     (Format::EdgeList, "edges", &["edge-list", "edgelist", "csv", "tsv", "txt"]),
     (Format::Newick, "newick", &["nwk", "tre", "tree", "nex", "nexus"]),
     (Format::MovingAi, "movingai", &["map", "grid"]),
-    (Format::Micromouse, "micromouse", &["maze"]),
+    (Format::Micromouse, "micromouse", &["maze", "num", "mms"]),
     (Format::Ros, "ros", &["yaml", "yml"]),
     (Format::GraphMl, "graphml", &["xml"]),
     (Format::Dot, "dot", &["gv"]),
     (Format::Swc, "swc", &[]),
+    (Format::GeoJson, "geojson", &["nav2"]),
+    (Format::Rmf, "rmf", &["open-rmf"]),
 ];
 
 impl Format {
@@ -80,7 +86,7 @@ impl Format {
 
     /// Whether [`World::write`](crate::World::write) can write it.
     pub fn is_writable(self) -> bool {
-        matches!(self, Self::EdgeList | Self::GraphMl | Self::Dot)
+        matches!(self, Self::EdgeList | Self::GraphMl | Self::Dot | Self::GeoJson)
     }
 }
 

@@ -2,11 +2,10 @@
 
 use treescout_protocol::Name;
 
-use crate::error::counted;
 use crate::graph::{Graph, Search};
 use crate::lengths::Lengths;
 use crate::limits::{MAX_NODES, at_most};
-use crate::{CellCounts, Flaw, PlaceId, WorldError};
+use crate::{CellCounts, Flaw, Frame, PlaceId, WorldError};
 
 /// An immutable connected graph with a start. It may have loops, but no edge from a place to
 /// itself and at most one edge between two places.
@@ -19,8 +18,9 @@ pub struct World {
     pub(crate) lengths: Lengths,
     pub(crate) warnings: Vec<String>,
     pub(crate) cell_counts: Option<CellCounts>,
-    start: PlaceId,
-    depth: usize,
+    pub(crate) frame: Frame,
+    pub(crate) start: PlaceId,
+    pub(crate) depth: usize,
 }
 
 /// What the places are called, and where they are.
@@ -60,7 +60,7 @@ impl Labels {
     }
 
     /// Forgets the places that `search` did not reach.
-    fn keep_reached(&mut self, search: &Search) {
+    pub(crate) fn keep_reached(&mut self, search: &Search) {
         fn keep<T>(items: &mut Vec<T>, search: &Search) {
             let mut places = 0..;
             items.retain(|_| places.next().is_some_and(|place| search.reached(place)));
@@ -85,35 +85,16 @@ pub(crate) fn cell_of(name: &str) -> Option<(u32, u32)> {
 impl World {
     /// All of `graph`, connected or not, with no depth yet. Users see only [`World::reachable`] ones.
     pub(crate) fn whole(graph: Graph, labels: Labels, lengths: Lengths, start: PlaceId) -> Self {
-        Self { graph, labels, lengths, warnings: Vec::new(), cell_counts: None, start, depth: 0 }
-    }
-
-    /// The part that can be reached from `start`, which becomes the start. Places keep their order.
-    pub(crate) fn reachable(mut self, start: PlaceId) -> Self {
-        let search = self.graph.search(start);
-        (self.start, self.depth) = (start, search.depth());
-        let lost = self.nodes() - search.order.len();
-        if lost > 0 {
-            let (lost, from) = (counted(lost, "node"), crate::error::quoted(&self.name(start)));
-            let is_most = 2 * search.order.len() < self.nodes();
-            let advice = if is_most { "; --root chooses another start" } else { "" };
-            let warning = format!("left out {lost} that cannot be reached from {from}{advice}");
-            self.warnings.push(warning);
-            let mut kept = 0;
-            let renumbered: Vec<u32> = (0..self.nodes())
-                .map(|place| {
-                    let number = kept;
-                    kept += u32::from(search.reached(place));
-                    number
-                })
-                .collect();
-            (self.graph, self.lengths) = self.subgraph(search.order.len(), |edge| {
-                search.reached(edge[0] as usize).then(|| edge.map(|end| renumbered[end as usize]))
-            });
-            self.labels.keep_reached(&search);
-            self.start = PlaceId(renumbered[start.index()]);
+        Self {
+            graph,
+            labels,
+            lengths,
+            warnings: Vec::new(),
+            cell_counts: None,
+            frame: Frame::default(),
+            start,
+            depth: 0,
         }
-        self
     }
 
     /// The tree that starts at node 0, in which `parents` gives the parent of node 1, 2, and so
@@ -199,9 +180,8 @@ impl World {
     #[must_use]
     pub fn spanning_tree(&self) -> Self {
         let parent = self.graph.search(self.start).parent;
-        let (graph, lengths) = self.subgraph(self.nodes(), |[a, b]| {
-            (parent[a as usize] == b || parent[b as usize] == a).then_some([a, b])
-        });
+        let (graph, lengths) =
+            self.subgraph(|[a, b]| parent[a as usize] == b || parent[b as usize] == a);
         let (labels, warnings) = (self.labels.clone(), self.warnings.clone());
         Self { graph, labels, lengths, warnings, ..*self }
     }

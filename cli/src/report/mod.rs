@@ -21,7 +21,8 @@ pub(crate) struct ReportArgs {
     /// Write every move to this file, as JSON Lines
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Save the discovered map: as GraphML (.graphml), DOT (.dot, .gv) or an edge list (.csv)
+    /// Save the discovered map: as GraphML (.graphml), DOT (.dot, .gv), an edge list (.csv) or a
+    /// Nav2 route graph (.geojson)
     #[arg(long, value_name = "FILE")]
     map_out: Option<PathBuf>,
     #[command(flatten)]

@@ -12,6 +12,7 @@ use treescout_protocol::parameters::Parameters;
 use self::settings::Settings;
 use crate::error::quoted;
 use crate::grid::Grid;
+use crate::read::draft::{Draft, Start};
 use crate::read::lengths::{Space, Wanted, measure_between};
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 
@@ -78,7 +79,7 @@ fn make(spec: &str, options: &WorldOptions) -> Result<World, WorldError> {
                 let position = |place: PlaceId| positions[place.index()].map(|[x, y]| [x, y, 0.0]);
                 measure_between(&mut builder, Space::Flat, position).expect("all have positions");
             }
-            builder.build_from(root, PlaceId(0))
+            Draft::from(builder).finish(root, Start::First(PlaceId(0)))
         }
         Maker::Tree(_) if has_lengths => Err(Flaw::new(
             "this family has no positions to take lengths from; maze, cave and mine have",

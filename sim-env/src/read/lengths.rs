@@ -96,6 +96,17 @@ pub(super) struct Written<'a> {
 }
 
 impl<'a> Written<'a> {
+    const NOWHERE: usize = usize::MAX;
+
+    /// For a value whose offset is not known. An error then names only the edge.
+    pub(super) fn nowhere(value: Cow<'a, str>) -> Self {
+        Self { value, at: Self::NOWHERE }
+    }
+
+    fn flaw(&self, text: &str, reason: String) -> Flaw {
+        if self.at == Self::NOWHERE { Flaw::new(reason) } else { Flaw::at(text, self.at, reason) }
+    }
+
     /// For a value that many edges may share. What is too long for a number is cut short, so that
     /// its copies stay small.
     pub(super) fn new(value: Cow<'a, str>, at: usize) -> Self {
@@ -166,13 +177,14 @@ pub(super) fn measure(
         has_comma |= comma.is_some() && point.is_none();
     }
     let (mut lengths, mut first_unit) = (Vec::with_capacity(written.len()), "");
-    for ((Written { value, at }, readings), &edge) in written.iter().zip(all).zip(builder.edges()) {
+    for ((own, readings), &edge) in written.iter().zip(all).zip(builder.edges()) {
+        let value = &own.value;
         let wrong = |problem: &str| {
             let (value, edge) = (quoted(value.trim()), describe(builder, edge));
-            Flaw::at(text, *at, format!("the length {value} of {edge} {problem}"))
+            own.flaw(text, format!("the length {value} of {edge} {problem}"))
         };
         if value.trim().is_empty() {
-            return Err(Flaw::at(text, *at, format!("{} has no length", describe(builder, edge))));
+            return Err(own.flaw(text, format!("{} has no length", describe(builder, edge))));
         }
         let length = match readings {
             [None, None] => return Err(wrong("is not a number")),

@@ -2,16 +2,22 @@
 
 mod blocks;
 mod dot;
+pub(crate) mod draft;
 mod edge_list;
+mod foreign;
+pub(crate) mod geojson;
 mod graphml;
 pub(crate) mod lengths;
 mod micromouse;
+mod mms;
 mod movingai;
 mod newick;
 mod nexus;
 mod recognise;
+mod rmf;
 pub(crate) mod ros;
 mod swc;
+mod yaml;
 
 use std::path::Path;
 
@@ -42,6 +48,7 @@ pub(crate) fn parse(
     match format {
         Format::EdgeList => edge_list::read(text, options),
         Format::Newick => newick::read(text, options),
+        Format::Micromouse if mms::is_maze(text) => Ok(mms::read(text, root)?.spaced(pitch()?)),
         Format::Micromouse if blocks::is_maze(text) => {
             Ok(blocks::read(text, root)?.spaced(pitch()?))
         }
@@ -53,6 +60,8 @@ pub(crate) fn parse(
         Format::GraphMl => graphml::read(text, options),
         Format::Dot => dot::read(text, options),
         Format::Swc => swc::read(text, options),
+        Format::GeoJson => geojson::read(text, options),
+        Format::Rmf => rmf::read(text, options),
     }
 }
 

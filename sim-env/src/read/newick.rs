@@ -1,8 +1,10 @@
 //! Newick trees.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::fmt::Write;
 
+use super::draft::{Draft, Start};
 use super::lengths::{Wanted, Written, measure};
 use super::{closing, content_lines, nexus, tuple};
 use crate::error::{offset_of, quoted};
@@ -12,19 +14,19 @@ use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 const ROOT: &str = "root";
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let mut scanner = Scanner { text, at: 0 };
+    let mut scanner = Scanner::new(text);
     let is_nexus = nexus::is_nexus(text);
-    let translations = if is_nexus {
+    let taxa = if is_nexus {
         nexus::find_tree(&mut scanner)?
     } else {
         scanner.at = tree_start(text).unwrap_or(0);
-        HashMap::new()
+        nexus::Taxa::default()
     };
     let mut lengths = Wanted::is_auto(options, "a Newick tree")?.then(Vec::new);
     let mut nodes = scanner.tree(lengths.as_mut())?;
     for number in 0..nodes.len() {
         let is_leaf = nodes.get(number + 1).is_none_or(|next| next.parent as usize != number);
-        if is_leaf && let Some(name) = translations.get(&*nodes[number].label) {
+        if is_leaf && let Some(name) = taxa.name(&nodes[number].label) {
             nodes[number].label = name.clone();
         }
     }
@@ -41,7 +43,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     // The root answers to `root` even if it has a label.
     let start =
         options.root.as_deref().filter(|&name| name != ROOT || builder.find(ROOT).is_some());
-    builder.build_from(start, PlaceId(0))
+    Draft::from(builder).finish(start, Start::First(PlaceId(0)))
 }
 
 pub(super) fn is_newick(text: &str) -> bool {
@@ -100,24 +102,32 @@ struct Node<'a> {
 /// The first node with a label is called by it, and the next ones `label#2`, `label#3`. Without a
 /// label, the root is called `root`, and another node `#` and its number in preorder.
 fn name_uniquely(nodes: &[Node]) -> WorldBuilder {
-    let labels = nodes.iter().filter(|node| !node.label.is_empty());
-    let mut uses: HashMap<&str, usize> = labels.map(|node| (&*node.label, 0)).collect();
-    let mut builder = WorldBuilder::new();
-    for (number, node) in nodes.iter().enumerate() {
-        let mut name = match uses.get_mut(&*node.label) {
-            None if number == 0 => ROOT.into(),
-            None => format!("#{number}"),
-            Some(count) => {
-                *count += 1;
-                if *count == 1 { node.label.to_string() } else { format!("{}#{count}", node.label) }
+    let labels = nodes.iter().map(|node| &*node.label).filter(|label| !label.is_empty());
+    // Only a label that looks like one of our own names can be in the way of one.
+    let taken: HashSet<_> = labels.filter(|label| *label == ROOT || label.contains('#')).collect();
+    let (mut builder, mut uses) = (WorldBuilder::new(), HashMap::new());
+    let mut name = String::new();
+    for (number, Node { parent, label }) in nodes.iter().enumerate() {
+        let known = (!label.is_empty()).then(|| builder.place(label));
+        if known != Some(PlaceId(number as u32)) {
+            name.clear();
+            let _ = match known {
+                None if number == 0 => write!(name, "{ROOT}"),
+                None => write!(name, "#{number}"),
+                Some(first) => {
+                    write!(
+                        name,
+                        "{label}#{}",
+                        uses.entry(first).and_modify(|n| *n += 1).or_insert(2)
+                    )
+                }
+            };
+            while taken.contains(&*name) || builder.place(&name).index() != number {
+                name = format!("{name}#{number}");
             }
-        };
-        while name != node.label && (uses.contains_key(&*name) || builder.find(&name).is_some()) {
-            name = format!("{name}#{number}");
         }
-        let place = builder.place(&name);
         if number > 0 {
-            builder.edge(PlaceId(node.parent), place);
+            builder.edge(PlaceId(*parent), PlaceId(number as u32));
         }
     }
     builder
@@ -129,7 +139,11 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    fn rest(&self) -> &'a str {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
+
+    pub(super) fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
 
@@ -210,6 +224,12 @@ impl<'a> Scanner<'a> {
         Ok(length.unwrap_or(Written { value: "".into(), at: start }))
     }
 
+    /// Whether the rest of the line has a `)` that nothing in it opens.
+    fn is_closed_later(&self) -> bool {
+        let line = self.rest().lines().next().unwrap_or_default();
+        line.matches(')').count() > line.matches('(').count()
+    }
+
     /// Also fills `lengths`, if given, with that of each node's branch.
     fn tree(&mut self, mut lengths: Option<&mut Vec<Written<'a>>>) -> Result<Vec<Node<'a>>, Flaw> {
         let mut nodes = Vec::new();
@@ -244,6 +264,11 @@ impl<'a> Scanner<'a> {
                     (end @ (None | Some(b';')), None) => {
                         self.at += usize::from(end.is_some());
                         return Ok(nodes);
+                    }
+                    (Some(b';'), Some(_)) if self.is_closed_later() => {
+                        let reason = "this `;` ends the tree before its brackets are closed; \
+                                      if it is part of a label, put the label in quotes";
+                        return Err(self.flaw(reason));
                     }
                     (None | Some(b';'), Some(&(_, bracket))) => {
                         return Err(Flaw::at(self.text, bracket, "this `(` is never closed"));

@@ -9,16 +9,46 @@ use crate::Flaw;
 
 type Word<'a> = Cow<'a, str>;
 
+/// Comments may come before the first word.
 pub(super) fn is_nexus(text: &str) -> bool {
-    starts_with_ignoring_case(text.trim_start(), "#nexus")
+    let mut scanner = Scanner::new(text);
+    scanner.peek().is_ok() && starts_with_ignoring_case(scanner.rest(), "#nexus")
 }
 
-/// Moves to just after the `=` of the next `TREE` command, and gives the names that a `TRANSLATE`
-/// command on the way has for its leaves.
-pub(super) fn find_tree<'a>(
-    scanner: &mut Scanner<'a>,
-) -> Result<HashMap<Word<'a>, Word<'a>>, Flaw> {
-    let mut translations = HashMap::new();
+/// The ways in which a tree may refer to a taxon.
+#[derive(Default)]
+pub(super) struct Taxa<'a> {
+    /// As `TAXLABELS` lists them. The first is number 1.
+    listed: Vec<Word<'a>>,
+    /// The keys of `TRANSLATE`, as they are written.
+    translations: HashMap<Word<'a>, Word<'a>>,
+    /// Those keys and the listed names, each by its [`folded`] form.
+    in_any_case: HashMap<String, Word<'a>>,
+}
+
+/// NEXUS ignores case, and reads an underscore as a space.
+fn folded(word: &str) -> String {
+    word.to_lowercase().replace('_', " ")
+}
+
+impl<'a> Taxa<'a> {
+    /// The name of the taxon that a leaf with this label is, if the file gives one.
+    pub(super) fn name(&self, label: &str) -> Option<&Word<'a>> {
+        if self.in_any_case.is_empty() {
+            return None;
+        }
+        let by_number = || self.listed.get(label.parse::<usize>().ok()?.checked_sub(1)?);
+        let by_word = self.translations.get(label).or_else(|| self.in_any_case.get(&folded(label)));
+        // A listed name that the tree spells in its own way keeps that spelling.
+        let is_itself =
+            |name: &Word| !self.translations.contains_key(label) && folded(name) == folded(label);
+        by_word.map_or_else(by_number, |name| (!is_itself(name)).then_some(name))
+    }
+}
+
+/// Moves to just after the `=` of the next `TREE` command, and gives the taxa on the way.
+pub(super) fn find_tree<'a>(scanner: &mut Scanner<'a>) -> Result<Taxa<'a>, Flaw> {
+    let mut taxa = Taxa::default();
     while scanner.peek()?.is_some() {
         match word(scanner)?.unwrap_or_default().to_ascii_lowercase().as_str() {
             "" | "#nexus" => {}
@@ -27,13 +57,21 @@ pub(super) fn find_tree<'a>(
                     word(scanner)?.ok_or_else(|| scanner.flaw("this TREE command has no `=`"))?;
                 }
                 scanner.at += 1;
-                return Ok(translations);
+                return Ok(taxa);
+            }
+            "taxlabels" => {
+                taxa.listed.clear();
+                while let Some(name) = word(scanner)? {
+                    taxa.in_any_case.insert(folded(&name), name.clone());
+                    taxa.listed.push(name);
+                }
             }
             "translate" => {
                 while let Some(key) = word(scanner)?
                     && let Some(name) = word(scanner)?
                 {
-                    translations.insert(key, name);
+                    taxa.in_any_case.insert(folded(&key), name.clone());
+                    taxa.translations.insert(key, name);
                 }
             }
             _ => while word(scanner)?.is_some() {},

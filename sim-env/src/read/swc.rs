@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::draft::{Draft, Start};
 use super::lengths::{Space, Wanted, measure_between};
 use super::{content_lines, decimal, number};
 use crate::error::quoted;
@@ -97,5 +98,5 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     }
     let no_root = || Flaw::new("there is no root: no point has the parent -1");
     let default = first_root.or(options.root.as_ref().map(|_| PlaceId(0))).ok_or_else(no_root)?;
-    builder.build_from(options.root.as_deref(), default)
+    Draft::from(builder).finish(options.root.as_deref(), Start::RootOr(default))
 }

@@ -135,8 +135,8 @@ fn a_wide_table_of_numbers_is_not_swc() {
 
 #[test]
 fn swc_starts_at_its_first_root() {
-    let world = parse("7 1 0 0 0 1 -1\n1 1 0 0 0 1 -1\n2 3 0 0 0 1 1\n");
-    assert_eq!(outline(&world), "7:");
+    let world = parse("7 1 0 0 0 1 -1\n1 1 0 0 0 1 -1\n2 3 0 0 0 1 1\n8 3 0 0 0 1 7\n");
+    assert_eq!(outline(&world), "7: 7-8");
     assert_warns(&world, "2 nodes that cannot be reached");
 }
 
@@ -150,4 +150,41 @@ fn mistakes_in_swc_are_located() {
     ] {
         assert_refused(format!("1 1 0 0 0 1 -1\n{line}\n"), words);
     }
+}
+
+#[test]
+fn a_dot_subgraph_that_is_opened_again_keeps_its_nodes() {
+    let again = parse("graph { subgraph s { p } x -- subgraph s { q } y -- subgraph s {} }");
+    assert_eq!(outline(&again), "p: p-x p-y q-x q-y");
+    let elsewhere = parse("graph { x -- p; { subgraph s { p } } y -- subgraph s { x } }");
+    assert_eq!(outline(&elsewhere), "x: p-x x-y");
+}
+
+#[test]
+fn a_space_beyond_ascii_is_part_of_a_dot_name_but_not_around_it() {
+    let world = parse("graph\u{a0}g {\u{a0}east\u{a0}gate\u{a0}--\u{a0}東\u{3000}口\u{a0}}");
+    assert_eq!(outline(&world), "east\u{a0}gate: east\u{a0}gate-東\u{3000}口");
+}
+
+#[test]
+fn an_empty_end_in_graphml_is_refused() {
+    assert_refused(
+        "<graph>\n<edge source=' ' target='a'/></graph>",
+        "line 2, column 1: the `source`",
+    );
+    assert_refused("<graph><node id=''/></graph>", "`id` of this node is empty");
+}
+
+#[test]
+fn graphml_positions_take_defaults_and_prefer_metres_to_degrees() {
+    let world = parse(
+        r#"<graphml><key id="x" attr.name="x"><default>7</default></key><key id="y" attr.name="y"/>
+        <key id="o" attr.name="lon"/><key id="a" attr.name="lat"/><graph>
+        <node id="p"><data key="x">900</data><data key="y">800</data>
+          <data key="o">5.1</data><data key="a">52.3</data></node>
+        <node id="q"><data key="y">810</data><data key="o">5.2</data><data key="a">52.4</data></node>
+        <edge source="p" target="q"/></graph></graphml>"#,
+    );
+    let positions: Vec<_> = places(&world).map(|place| world.position(place)).collect();
+    assert_eq!(positions, [Some([900.0, 800.0]), Some([7.0, 810.0])]);
 }

@@ -199,7 +199,7 @@ proptest! {
             builder.edge_of_length(PlaceId(a), PlaceId(b), f64::from(digits) * 10f64.powi(power));
         }
         let world = builder.build(PlaceId(0)).unwrap();
-        for format in [Format::EdgeList, Format::GraphMl, Format::Dot] {
+        for format in [Format::EdgeList, Format::GraphMl, Format::Dot, Format::GeoJson] {
             let mut saved = Vec::new();
             world.write(format, &mut saved).unwrap();
             prop_assert_eq!(lengths(&World::parse(saved, &by("auto")).unwrap()), lengths(&world));

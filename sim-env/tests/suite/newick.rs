@@ -77,3 +77,23 @@ fn mistakes_are_located() {
         assert_refused(text, words);
     }
 }
+
+#[test]
+fn nexus_may_follow_a_comment_and_name_taxa_by_number_or_by_a_key_in_any_case() {
+    for commands in [
+        "begin taxa; taxlabels Pan Homo; end; begin trees; tree t = (2,1);",
+        "BEGIN TREES; TRANSLATE p Pan, H Homo; TREE * t = (P,h);",
+        "begin taxa; taxlabels Homo Pan; end; begin trees; translate 1 Pan; tree t = (1,Homo);",
+    ] {
+        let world = parse(format!("[by a [nested] tool]\n#nexus\n{commands} end;"));
+        assert_eq!(outline(&world), "root: Homo-root Pan-root", "{commands}");
+    }
+    let numbered =
+        parse("#NEXUS begin taxa; taxlabels 2 x; end; begin trees; tree t = (2,x); end;");
+    assert_eq!(outline(&numbered), "root: 2-root root-x");
+}
+
+#[test]
+fn a_semicolon_inside_the_brackets_is_blamed() {
+    assert_refused("(x,(y;z,w));", "line 1, column 6: this `;` ends the tree");
+}

@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use self::lexer::{Lexer, Token};
 use self::subgraphs::{Operand, Scope, Subgraphs};
+use super::draft::{Draft, Start};
 use super::lengths::{Space, Wanted, Written, fall_back, measure};
 use super::number;
-use crate::escape::Spelling;
 use crate::limits::at_most;
-use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+use crate::{Flaw, PlaceId, World, WorldError, WorldOptions};
 
 /// Edges that statements such as `{a b} -- {c d}` may stand for, since a short file can ask for
 /// very many of them.
@@ -45,22 +45,21 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         let names: Vec<_> = parser.edge_attributes.iter().map(|name| name.to_string()).collect();
         if let Some(chosen) = wanted.choose(names.iter().map(String::as_str)) {
             parser = Parser::parse(text, options, Some(names[chosen].clone()))?;
-            measure(&mut parser.builder, text, &parser.lengths, None)?;
+            measure(&mut parser.draft, text, &parser.lengths, None)?;
         } else {
             let absence = wanted.not_among("attribute of edges", names.iter().map(String::as_str));
-            fall_back(&mut parser.builder, wanted, absence, Space::Flat, |place| {
+            fall_back(&mut parser.draft, wanted, absence, Space::Flat, |place| {
                 parser.positions.get(place.index()).copied().flatten()
             })?;
         }
     }
-    parser.builder.build_from(options.root.as_deref(), PlaceId(0))
+    parser.draft.finish(options.root.as_deref(), Start::First(PlaceId(0)))
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
     options: &'a WorldOptions,
-    spelling: Spelling,
-    builder: WorldBuilder,
+    draft: Draft,
     subgraphs: Subgraphs<'a>,
     implied_edges: u64,
     /// The edges of the statements that have not reached their attributes yet, the innermost last.
@@ -101,8 +100,7 @@ impl<'a> Parser<'a> {
         let mut parser = Self {
             lexer: header(text)?,
             options,
-            spelling: Spelling::of(text),
-            builder: WorldBuilder::new(),
+            draft: Draft::of(text),
             subgraphs: Subgraphs::default(),
             implied_edges: 0,
             unfinished: Vec::new(),
@@ -116,7 +114,7 @@ impl<'a> Parser<'a> {
             || parser.lexer.eat(Token::Mark(';')).is_err()
             || parser.lexer.next != Token::End
         {
-            parser.builder.warn("read the first graph only, and ignored what follows it".into());
+            parser.draft.warn("read the first graph only, and ignored what follows it".into());
         }
         Ok(parser)
     }
@@ -193,14 +191,14 @@ impl<'a> Parser<'a> {
             self.implied_edges += edges.saturating_sub(1);
             at_most(self.implied_edges, MAX_IMPLIED_EDGES, "edges between groups of nodes")?;
             for from in self.subgraphs.nodes(left) {
-                self.subgraphs.nodes(&operand).for_each(|to| self.builder.edge(from, to));
+                self.subgraphs.nodes(&operand).for_each(|to| self.draft.edge(from, to));
             }
             if self.length_key.is_some() {
-                self.unfinished.push(self.lengths.len()..self.builder.edges().len());
-                self.lengths.resize(self.builder.edges().len(), Written::new("".into(), at));
+                self.unfinished.push(self.lengths.len()..self.draft.edges().len());
+                self.lengths.resize(self.draft.edges().len(), Written::new("".into(), at));
             }
         }
-        self.builder.check_limits()?;
+        self.draft.check_limits()?;
         if self.lexer.eat(Token::Edge)? {
             body.left = Some(operand);
             return Ok(());
@@ -213,14 +211,14 @@ impl<'a> Parser<'a> {
         if left.is_none() && self.subgraphs.size(&operand) == 1 {
             let place = self.subgraphs.nodes(&operand).next().expect("there is one");
             if let Some([x, y, z]) = position {
-                self.builder.locate(place, [x, y]);
+                self.draft.locate(place, [x, y]);
                 if self.options.lengths.is_some() {
-                    self.positions.resize(self.builder.places(), None);
+                    self.positions.resize(self.draft.places(), None);
                     self.positions[place.index()] = Some([x, y, z]);
                 }
             }
             if let Some(label) = label.filter(|_| self.options.root.is_some()) {
-                self.builder.label(place, &label);
+                self.draft.label(place, &label);
             }
         }
         Ok(())
@@ -232,7 +230,7 @@ impl<'a> Parser<'a> {
             if self.lexer.eat(Token::Mark('='))? {
                 return self.lexer.id()?.map(drop).ok_or_else(|| self.lexer.expected("a value"));
             }
-            self.subgraphs.mentions.push(self.builder.place(&self.spelling.decode(&name)));
+            self.subgraphs.mentions.push(self.draft.mention(&name));
             while self.lexer.eat(Token::Mark(':'))? {
                 self.lexer.id()?.ok_or_else(|| self.lexer.expected("a port"))?;
             }

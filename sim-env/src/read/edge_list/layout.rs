@@ -1,7 +1,7 @@
 //! Working out from the first rows how an edge list is laid out.
 
 use super::columns::plain;
-use super::rows::{Row, Separator};
+use super::rows::{Row, Rows, Separator};
 use super::sample::Sample;
 use crate::Flaw;
 use crate::error::quoted;
@@ -13,6 +13,12 @@ pub(super) struct Layout<'a> {
     pub(super) data: &'a str,
     pub(super) columns: [usize; 2],
     pub(super) header: Option<Row<'a>>,
+    /// Whether the header's names, or the user, say which columns are the ends.
+    pub(super) is_certain: bool,
+    /// Whether `.` is the root of a tree of folders, and not a station without a name.
+    pub(super) has_dot_root: bool,
+    /// How many fields the rows have in which no `-` stands between spaces.
+    undashed_width: usize,
     /// Whether the first column is a parent's, in which `-1` or `NULL` means none.
     pub(super) has_parents: bool,
     /// Whether parents alone are written as `12.0`, as pandas does for a column with a gap.
@@ -21,6 +27,11 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
+    /// The rows of data in `text`.
+    pub(super) fn rows(&self, text: &'a str) -> Rows<'a> {
+        Rows::new(text, self.data, self.separator).with_dashes(self.undashed_width)
+    }
+
     /// `chosen` is the user's choice of columns.
     pub(super) fn of(text: &'a str, chosen: Option<&str>) -> Result<Self, Flaw> {
         let sample = Sample::best(text);
@@ -59,7 +70,21 @@ impl<'a> Layout<'a> {
         let [a, b] = columns;
         let has_parents =
             header.as_ref().is_some_and(|header| plain(header.get(a)).contains("parent"));
+        let is_dashed = |row: &&Row| {
+            row.from
+                .lines()
+                .next()
+                .is_some_and(|line| line.split_whitespace().any(|word| word == "-"))
+        };
+        let undashed_width = data.iter().filter(|row| !is_dashed(row)).map(Row::width).max();
+        let is_path = |row: &Row| columns.iter().any(|&end| row.get(end).starts_with("./"));
+        let has_dot_root = has_parents
+            || data.first().is_some_and(|row| row.get(a) == ".")
+            || data.iter().any(is_path);
         Ok(Self {
+            is_certain: chosen.is_some() || named.is_some(),
+            has_dot_root,
+            undashed_width: undashed_width.unwrap_or(0),
             separator: sample.separator,
             data: sample.text_from(first),
             columns,

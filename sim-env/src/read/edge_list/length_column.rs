@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::layout::Layout;
-use super::rows::{Row, Rows, Separator};
+use super::rows::{Row, Separator};
 use super::sample::SAMPLE;
 use crate::Flaw;
 use crate::error::{offset_of, quoted};
@@ -29,7 +29,7 @@ fn entries<'r>(row: &'r Row) -> impl Iterator<Item = (&'r str, &'r str)> {
 
 impl LengthColumn {
     pub(super) fn find(text: &str, layout: &Layout, wanted: Wanted) -> Result<Self, Flaw> {
-        let rows = Rows::new(text, layout.data, layout.separator).take(SAMPLE);
+        let rows = layout.rows(text).take(SAMPLE);
         let rows: Vec<_> = rows.map_while(Result::ok).collect();
         let header = layout.header.as_ref().filter(|header| header.filled() > 1);
         let width = header.map(|header| header.fields.len());

@@ -7,18 +7,23 @@ mod index;
 mod layout;
 mod length_column;
 mod lookalikes;
+mod plausible;
 mod rows;
 mod sample;
+
+use std::borrow::Cow;
 
 use self::columns::{Certainty, endpoints};
 use self::layout::Layout;
 use self::length_column::LengthColumn;
 use self::rows::{Row, Rows, Separator};
-use super::lengths::{Decimal, Wanted, measure};
-use super::{comment, number};
+use super::draft::{Draft, Start};
+use super::lengths::{Decimal, Wanted, Written, measure};
+use super::number;
 use crate::error::{counted, quoted};
-use crate::escape::Spelling;
-use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+use crate::escape::{Spelling, is_anonymous};
+use crate::graph::Edge;
+use crate::{Flaw, PlaceId, World, WorldError, WorldOptions};
 
 /// What tables of nodes give as the parent of the root.
 const NO_PARENT: [&str; 7] = ["-1", "null", "none", "na", "n/a", "nan", "\\n"];
@@ -32,106 +37,162 @@ pub(super) fn is_header(line: &str) -> bool {
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
     let layout = Layout::of(text, options.columns.as_deref())?;
     let doubt = if options.columns.is_none() { lookalikes::check(text, &layout)? } else { None };
-    let (mut builder, spelling) = (WorldBuilder::new(), Spelling::of(text));
     let length_column = Wanted::of(options).map(|wanted| LengthColumn::find(text, &layout, wanted));
-    let (length_column, mut lengths) = (length_column.transpose()?, Vec::new());
-    // The rows with one name only, each with the text from there on.
-    let mut lone = Vec::new();
-    let (mut rows, mut short_row) = (0, None);
-    for row in Rows::new(text, layout.data, layout.separator) {
-        let row = row?;
-        if short_row.is_some() && (lone.len() > 1 || builder.has_edges()) {
-            break;
-        }
-        if layout.separator == Separator::Arrow && row.is_chain && options.columns.is_none() {
+    let mut table = Table {
+        text,
+        layout: &layout,
+        length_column: length_column.transpose()?,
+        is_exact: Spelling::of(text).is_exact(),
+        draft: Draft::of(text),
+        ends: Vec::new(),
+        lengths: Vec::new(),
+        rows: 0,
+        lone: Vec::new(),
+        short_row: None,
+        splays: None,
+    };
+    let (mut rows, mut row) = (layout.rows(text), Row::default());
+    while !table.is_hopeless() && rows.advance(&mut row)? {
+        if row.is_chain && options.columns.is_none() {
             let reason = "this row chains several edges; give each its own row";
             return Err(Flaw::on(text, row.from, reason).into());
         }
-        rows += 1;
-        let mut ends = layout.columns.map(|column| row.get(column));
-        if layout.mixes_floats {
-            ends = ends.map(|name| {
-                name.strip_suffix(".0").filter(|whole| number(whole).is_some()).unwrap_or(name)
-            });
-        }
-        let is_none = |name: &str| NO_PARENT.iter().any(|none| none.eq_ignore_ascii_case(name));
-        if layout.has_parents && is_none(ends[0]) && builder.find(ends[0]).is_none() {
-            ends[0] = "";
-        }
-        match ends {
-            ["", ""] => {}
-            [name, ""] | ["", name] => {
-                let is_short = layout.columns.iter().any(|&column| column >= row.fields.len());
-                short_row =
-                    short_row.or(is_short.then_some(row.from).filter(|_| !layout.has_parents));
-                lone.push((spelling.decode(name).into_owned(), row.from));
-            }
-            _ => {
-                let [a, b] = ends.map(|name| builder.place(&spelling.decode(name)));
-                builder.edge(a, b);
-                if let Some(column) = &length_column {
-                    lengths.push(column.read(text, &row, layout.separator)?);
-                }
-            }
-        }
+        table.add(&row)?;
     }
-    match (&lone[..], builder.has_edges(), short_row) {
-        ([(name, _)], false, _) => drop(builder.place(name)),
-        (_, _, Some(row)) => {
-            let found = quoted(row.lines().next().unwrap_or_default());
-            let flaw =
-                Flaw::on(text, row, format!("expected the two ends of an edge, but found {found}"));
-            return Err(if doubt.is_some() { flaw.noting(lookalikes::ADVICE) } else { flaw }.into());
-        }
-        (_, false, _) => {
-            return Err(Flaw::new("there are no edges: no row has a name for both ends").into());
-        }
-        _ => {}
+    table.finish(doubt.is_some())?;
+    let Table { mut draft, rows: count, .. } = table;
+    if !layout.is_certain && options.format.is_none() {
+        plausible::check(&draft)?;
     }
-    if length_column.is_some() {
-        // Spreadsheets separate with semicolons where the comma is the decimal mark.
-        let usual = (layout.separator == Separator::Char(';')).then_some(Decimal::Comma);
-        measure(&mut builder, text, &lengths, usual)?;
-    }
-    lone.retain(|(name, _)| builder.find(name).is_none());
-    if let Some((_, row)) = lone.first() {
-        let reason = format!(
-            "left out {} with one end only, the first of them here",
-            counted(lone.len(), "row")
-        );
-        builder.warn(Flaw::on(text, row, reason).to_string());
-    }
-    if let Some(line) = row_in_comment(&layout, &builder) {
+    let is_row = |line: &&str| {
+        let row = Row::of(line, layout.separator);
+        row.is_some_and(|row| row.filled() > 1 && draft.knows(row.get(0)))
+    };
+    // A comment that starts with the name of a node, as `#1,#2` may.
+    if let Some(line) = rows.comments.into_iter().find(is_row) {
         let reason =
             "skipped this line as a comment; if it is an edge, put its first name in quotes";
-        builder.warn(Flaw::on(text, line, reason).to_string());
+        draft.warn(Flaw::on(text, line, reason).to_string());
     }
-    layout.warning.into_iter().chain(doubt).for_each(|warning| builder.warn(warning));
-    let start = builder.only_root().unwrap_or(PlaceId(0));
-    let mut world = builder.build_from(options.root.as_deref(), start)?;
-    if layout.header.is_none()
-        && options.root.is_none()
-        && world.edges() == 1
-        && rows > 2
-        && start == PlaceId(0)
-    {
-        world.warnings.push("if the first row is a header, give its names to --columns".into());
+    layout.warning.iter().cloned().chain(doubt).for_each(|warning| draft.warn(warning));
+    if layout.header.is_none() {
+        let is_apart = |edge: &Edge| edge.iter().all(|&end| end > 1);
+        if is_count_line(layout.data, count - 1, draft.places()) {
+            let advice =
+                "the first row was read as an edge; if it counts nodes and edges, put # before it";
+            draft.warn(advice.into());
+        } else if options.root.is_none() && count > 2 && draft.edges().iter().skip(1).all(is_apart)
+        {
+            draft.warn("if the first row is a header, give its names to --columns".into());
+        }
     }
-    if layout.header.is_none() && is_count_line(layout.data, rows - 1, world.nodes()) {
-        let advice =
-            "the first row was read as an edge; if it counts nodes and edges, put # before it";
-        world.warnings.push(advice.into());
-    }
-    Ok(world)
+    draft.finish(options.root.as_deref(), Start::RootOr(PlaceId(0)))
 }
 
-/// The first comment that starts with the name of a node, as `#1,#2` may.
-fn row_in_comment<'a>(layout: &Layout<'a>, builder: &WorldBuilder) -> Option<&'a str> {
-    let mut comments = layout.data.lines().map(str::trim).filter(|line| comment(line).is_some());
-    comments.find(|line| {
-        Row::of(line, layout.separator)
-            .is_some_and(|row| row.filled() > 1 && builder.find(row.get(0)).is_some())
-    })
+/// The rows that have been read.
+struct Table<'a, 'l> {
+    text: &'a str,
+    layout: &'l Layout<'a>,
+    length_column: Option<LengthColumn>,
+    /// Whether every name stands for itself.
+    is_exact: bool,
+    draft: Draft,
+    /// The ends of the latest edges, which the draft takes a batch at a time.
+    ends: Vec<Cow<'a, str>>,
+    lengths: Vec<Written<'a>>,
+    rows: usize,
+    /// The rows with one name only, each with the text from there on.
+    lone: Vec<(Cow<'a, str>, &'a str)>,
+    /// The text from the first row that lacks the column of an end.
+    short_row: Option<&'a str>,
+    /// The text from the first row that leads to a station without a name, and how many do.
+    splays: Option<(&'a str, usize)>,
+}
+
+impl<'a> Table<'a, '_> {
+    fn has_edges(&self) -> bool {
+        !self.ends.is_empty() || !self.draft.edges().is_empty()
+    }
+
+    /// A short row is an error, unless it is the only one: a world of one node.
+    fn is_hopeless(&self) -> bool {
+        self.short_row.is_some() && (self.lone.len() > 1 || self.has_edges())
+    }
+
+    fn add(&mut self, row: &Row<'a>) -> Result<(), Flaw> {
+        const BATCH: usize = 256;
+        let layout = self.layout;
+        self.rows += 1;
+        let end = |column: usize| row.fields.get(column).cloned().unwrap_or_default();
+        let (mut a, mut b) = (end(layout.columns[0]), end(layout.columns[1]));
+        if layout.mixes_floats {
+            [a, b] = [a, b].map(|name| {
+                let whole = name.strip_suffix(".0").filter(|whole| number(whole).is_some());
+                whole.map(str::to_owned).map_or(name, Cow::from)
+            });
+        }
+        if layout.has_parents && NO_PARENT.iter().any(|none| none.eq_ignore_ascii_case(&a)) {
+            self.draft.join_pairs(&mut self.ends);
+            a = if self.draft.knows(&a) { a } else { "".into() };
+        }
+        let is_nameless = |name: &str| {
+            is_anonymous(name) && !self.is_exact && !(layout.has_dot_root && name == ".")
+        };
+        if is_nameless(&a) || is_nameless(&b) {
+            self.splays.get_or_insert((row.from, 0)).1 += 1;
+        } else if !a.is_empty() && !b.is_empty() {
+            self.ends.push(a);
+            self.ends.push(b);
+            if self.ends.len() >= BATCH {
+                self.draft.join_pairs(&mut self.ends);
+            }
+            if let Some(column) = &self.length_column {
+                self.lengths.push(column.read(self.text, row, layout.separator)?);
+            }
+        } else if let Some(name) = [a, b].into_iter().find(|name| !name.is_empty()) {
+            if !layout.has_parents && layout.columns.iter().any(|&end| end >= row.fields.len()) {
+                self.short_row.get_or_insert(row.from);
+            }
+            self.lone.push((name, row.from));
+        }
+        Ok(())
+    }
+
+    /// Completes the draft, and says what was left out. The table may be an adjacency list if
+    /// `is_ragged`.
+    fn finish(&mut self, is_ragged: bool) -> Result<(), Flaw> {
+        let text = self.text;
+        self.draft.join_pairs(&mut self.ends);
+        match (&self.lone[..], self.has_edges(), self.short_row) {
+            ([(name, _)], false, _) => drop(self.draft.mention(name)),
+            (_, _, Some(row)) => {
+                let found = quoted(row.lines().next().unwrap_or_default());
+                let reason = format!("expected the two ends of an edge, but found {found}");
+                let flaw = Flaw::on(text, row, reason);
+                return Err(if is_ragged { flaw.noting(lookalikes::ADVICE) } else { flaw });
+            }
+            (_, false, _) => {
+                return Err(Flaw::new("there are no edges: no row has a name for both ends"));
+            }
+            _ => {}
+        }
+        if self.length_column.is_some() {
+            // Spreadsheets separate with semicolons where the comma is the decimal mark.
+            let usual = (self.layout.separator == Separator::Char(';')).then_some(Decimal::Comma);
+            measure(&mut self.draft, text, &std::mem::take(&mut self.lengths), usual)?;
+        }
+        self.lone.retain(|(name, _)| !self.draft.knows(name));
+        let lone = self.lone.first().map(|(_, row)| (*row, self.lone.len()));
+        for (rows, kind) in [(lone, "one end only"), (self.splays, "an anonymous station (- or .)")]
+        {
+            if let Some((first, count)) = rows {
+                let count = counted(count, "row");
+                let reason = format!("left out {count} with {kind}, the first of them here");
+                self.draft.warn(Flaw::on(text, first, reason).to_string());
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Whether `data` starts as contest problems do, with its numbers of nodes and edges. Read as an
@@ -139,7 +200,7 @@ fn row_in_comment<'a>(layout: &Layout<'a>, builder: &WorldBuilder) -> Option<&'a
 fn is_count_line(data: &str, edges: usize, nodes: usize) -> bool {
     let words = data.lines().next().unwrap_or_default().split_whitespace();
     match words.map(str::parse).collect::<Result<Vec<usize>, _>>().as_deref() {
-        Ok(&[n, m]) => m == edges && m > 2 && (nodes == 2 || nodes.abs_diff(n) <= 2),
+        Ok(&[n, m]) => m == edges && m > 2 && nodes.abs_diff(n) <= 2,
         _ => false,
     }
 }

@@ -11,6 +11,7 @@ use crate::read::{comment, number, tuple};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Separator<'a> {
+    /// One of ASCII.
     Char(char),
     /// Any run of white space, or an arrow between spaces.
     Spaces,
@@ -29,10 +30,22 @@ impl Separator<'_> {
         matches!(self, Self::Bars | Self::Under(_))
     }
 
+    /// Whether a field may end at this byte, or a tuple begin. It is false for most bytes of a name.
+    #[inline]
+    fn is_notable(self, byte: u8) -> bool {
+        match self {
+            Self::Char(separator) => matches!(byte, b'\n' | b' ' | b'(') || byte == separator as u8,
+            _ => !byte.is_ascii_alphanumeric(),
+        }
+    }
+
     /// What follows the separator, if `text` starts with one.
+    #[inline]
     fn strip(self, text: &str) -> Option<&str> {
         match self {
-            Self::Char(separator) => text.strip_prefix(separator),
+            Self::Char(separator) => {
+                (text.as_bytes().first() == Some(&(separator as u8))).then(|| &text[1..])
+            }
             Self::Spaces | Self::Under(_) => {
                 text.strip_prefix(|c: char| c.is_whitespace() && c != '\n')
             }
@@ -42,7 +55,7 @@ impl Separator<'_> {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Row<'a> {
     /// The text from this row to the end of the file.
     pub(super) from: &'a str,
@@ -55,7 +68,8 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// One line as a row, even if it is a comment.
     pub(super) fn of(line: &'a str, separator: Separator<'a>) -> Option<Self> {
-        Rows::new(line, line, separator).row().ok()
+        let mut row = Self::default();
+        Rows::new(line, line, separator).read(&mut row).ok().and(Some(row))
     }
 
     /// A missing field is empty.
@@ -79,9 +93,23 @@ pub(super) struct Rows<'a> {
     text: &'a str,
     rest: &'a str,
     separator: Separator<'a>,
+    /// Between spaces, a `-` is a field in rows of at most this many. In others it joins two names.
+    dashed_width: usize,
+    /// The comments that have been passed.
+    pub(super) comments: Vec<&'a str>,
 }
 
+/// Whether `text` starts with a byte that is certainly no padding.
+#[inline]
+fn starts_solid(text: &str) -> bool {
+    text.as_bytes().first().is_some_and(u8::is_ascii_graphic)
+}
+
+#[inline]
 fn trim(field: &str) -> &str {
+    if starts_solid(field) && field.as_bytes().last().is_some_and(u8::is_ascii_graphic) {
+        return field;
+    }
     field.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'))
 }
 
@@ -103,7 +131,12 @@ fn split_weight<'a>(head: &'a str, tail: &str) -> (&'a str, Option<&'a str>) {
 impl<'a> Rows<'a> {
     /// The rows of `rest`, which is a slice of `text`.
     pub(super) fn new(text: &'a str, rest: &'a str, separator: Separator<'a>) -> Self {
-        Self { text, rest, separator }
+        Self { text, rest, separator, dashed_width: 0, comments: Vec::new() }
+    }
+
+    /// Takes a `-` between spaces for a field, in rows that then have at most `width` fields.
+    pub(super) fn with_dashes(self, width: usize) -> Self {
+        Self { dashed_width: width, ..self }
     }
 
     /// The text below the first row.
@@ -116,11 +149,22 @@ impl<'a> Rows<'a> {
         &self.rest[..self.rest.find('\n').unwrap_or(self.rest.len())]
     }
 
+    #[inline]
     fn skip_line(&mut self) {
-        self.rest = &self.rest[(self.line().len() + 1).min(self.rest.len())..];
+        self.rest = self
+            .rest
+            .strip_prefix('\n')
+            .unwrap_or_else(|| &self.rest[(self.line().len() + 1).min(self.rest.len())..]);
     }
 
+    #[inline]
     fn skip_padding(&mut self) {
+        if !starts_solid(self.rest) && !self.rest.starts_with('\n') {
+            self.skip_spaces();
+        }
+    }
+
+    fn skip_spaces(&mut self) {
         let separator = self.separator;
         let rest = self.rest.trim_start_matches(|c: char| {
             c.is_whitespace() && c != '\n' && separator != Separator::Char(c)
@@ -132,12 +176,15 @@ impl<'a> Rows<'a> {
             &self.rest[padding.len() - usize::from(keeps_space && padding.ends_with(' '))..];
     }
 
-    fn row(&mut self) -> Result<Row<'a>, Flaw> {
-        let mut row = Row { from: self.rest, fields: Vec::new(), is_chain: false };
+    /// Reads one line into `row`.
+    fn read(&mut self, row: &mut Row<'a>) -> Result<(), Flaw> {
+        row.from = self.rest;
+        row.fields.clear();
+        let mut dashes = Vec::new();
         if let Separator::Under(rule) = self.separator {
             row.fields.extend(cut(self.line(), rule).into_iter().map(Cow::from));
             self.skip_line();
-            return Ok(row);
+            return Ok(());
         }
         if self.separator == Separator::Bars && self.line().trim_end().ends_with(is_bar) {
             self.skip_padding();
@@ -164,11 +211,16 @@ impl<'a> Rows<'a> {
                 && matches!(&*field, "" | "-" | "--" | "->" | "-->" | "<->" | "→");
             if !is_filler {
                 row.fields.push(field);
+            } else if field == "-" && dashes.len() < self.dashed_width {
+                dashes.push((row.fields.len() + dashes.len(), field));
             }
             match self.separator.strip(self.rest) {
                 Some(rest) => self.rest = rest,
                 None => break,
             }
+        }
+        if !dashes.is_empty() && row.fields.len() + dashes.len() <= self.dashed_width {
+            dashes.into_iter().for_each(|(column, dash)| row.fields.insert(column, dash));
         }
         row.is_chain = self.separator == Separator::Arrow && row.filled() > 2;
         if let (Separator::Arrow, [tail, head]) = (self.separator, &mut row.fields[..])
@@ -179,15 +231,19 @@ impl<'a> Rows<'a> {
             row.fields.extend(weight.map(Cow::from));
         }
         self.skip_line();
-        Ok(row)
+        Ok(())
     }
 
     /// Reads up to a separator, the end of the line, or a `#` between spaces that starts a remark.
     /// A tuple such as `(0, 1)` is never cut.
+    #[inline]
     fn bare_field(&mut self) -> &'a str {
         let mut end = 0;
-        while let Some(c) = self.rest[end..].chars().next() {
+        loop {
+            let bytes = self.rest.as_bytes()[end..].iter();
+            end += bytes.take_while(|&&byte| !self.separator.is_notable(byte)).count();
             let rest = &self.rest[end..];
+            let Some(c) = rest.chars().next() else { break };
             if c == '\n' || self.separator.strip(rest).is_some() || rest.starts_with(" # ") {
                 break;
             }
@@ -202,10 +258,11 @@ impl<'a> Rows<'a> {
     /// closing mark, as in `"Old" Mill`, the marks are part of a bare field.
     fn quoted_field(&mut self) -> Result<Option<Cow<'a, str>>, Flaw> {
         let Some(inside) = self.rest.strip_prefix('"') else { return Ok(None) };
-        let mut end = 0;
+        let (mut end, mut has_doubled) = (0, false);
         loop {
             let unclosed = || Flaw::on(self.text, self.rest, "this quoted field is never closed");
-            end += inside[end..].find('"').ok_or_else(unclosed)?;
+            end += inside[end..].bytes().position(|byte| byte == b'"').ok_or_else(unclosed)?;
+            has_doubled |= inside[end + 1..].starts_with('"');
             if !inside[end + 1..].starts_with('"') {
                 break;
             }
@@ -222,11 +279,39 @@ impl<'a> Rows<'a> {
             return Ok(None);
         }
         let field = trim(&inside[..end]);
-        Ok(Some(if field.contains('"') {
-            field.replace("\"\"", "\"").into()
-        } else {
-            field.into()
-        }))
+        Ok(Some(if has_doubled { field.replace("\"\"", "\"").into() } else { field.into() }))
+    }
+
+    /// Reads the next row into `row`, whose memory is used again, and says whether there was one.
+    pub(super) fn advance(&mut self, row: &mut Row<'a>) -> Result<bool, Flaw> {
+        while !self.rest.is_empty() {
+            let starts_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'"';
+            let is_row =
+                !self.separator.is_drawn() && self.rest.as_bytes().first().is_some_and(starts_name);
+            if is_row || !self.skip_other()? {
+                self.read(row).inspect_err(|_| self.rest = "")?;
+                if row.fields.iter().any(|field| !field.is_empty()) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Passes the next line if it is a comment, a rule or a count of rows, and says whether it was.
+    fn skip_other(&mut self) -> Result<bool, Flaw> {
+        let line = self.line().trim();
+        let is_footer = self.separator.is_drawn() && is_footer(line);
+        if is_footer && line.contains("shown") {
+            self.rest = "";
+            return Err(Flaw::on(self.text, line, "the table shows only some of its rows"));
+        }
+        self.comments.extend(comment(line).and(Some(line)));
+        let is_other = comment(line).is_some() || is_rule(line) || is_footer;
+        if is_other {
+            self.skip_line();
+        }
+        Ok(is_other)
     }
 }
 
@@ -234,30 +319,7 @@ impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>, Flaw>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while !self.rest.is_empty() {
-            let line = self.line().trim_start();
-            let is_footer = self.separator.is_drawn() && is_footer(line);
-            if is_footer && line.contains("shown") {
-                self.rest = "";
-                return Some(Err(Flaw::on(
-                    self.text,
-                    line,
-                    "the table shows only some of its rows",
-                )));
-            }
-            if comment(line).is_some() || is_rule(line) || is_footer {
-                self.skip_line();
-                continue;
-            }
-            match self.row() {
-                Ok(row) if row.filled() == 0 => {}
-                Ok(row) => return Some(Ok(row)),
-                Err(flaw) => {
-                    self.rest = "";
-                    return Some(Err(flaw));
-                }
-            }
-        }
-        None
+        let mut row = Row::default();
+        self.advance(&mut row).map(|is_read| is_read.then_some(row)).transpose()
     }
 }

@@ -9,10 +9,10 @@ use quick_xml::{Reader, XmlVersion};
 
 use self::keys::{AXES, Key, Keys, Meaning};
 use super::decimal;
+use super::draft::{Draft, Start};
 use super::lengths::{Space, Wanted, Written, fall_back, measure};
 use crate::error::{counted, quoted, relayed};
-use crate::escape::Spelling;
-use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
+use crate::{Flaw, PlaceId, World, WorldError, WorldOptions};
 
 /// What an open element means to the reader.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ enum Value {
 
 #[derive(Default)]
 struct Document<'a> {
-    builder: WorldBuilder,
+    draft: Draft,
     wanted: Option<Wanted<'a>>,
     /// Labels are kept only to find the start.
     keeps_labels: bool,
@@ -61,9 +61,9 @@ struct Document<'a> {
 }
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let (mut reader, spelling) = (Reader::from_str(text), Spelling::of(text));
+    let (mut reader, draft) = (Reader::from_str(text), Draft::of(text));
     let (wanted, keeps_labels) = (Wanted::of(options), options.root.is_some());
-    let mut document = Document { wanted, keeps_labels, ..Document::default() };
+    let mut document = Document { draft, wanted, keeps_labels, ..Document::default() };
     // Each with the offset of the end of its tag.
     let mut open: Vec<(Element, usize)> = Vec::new();
     loop {
@@ -73,7 +73,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
             .map_err(|error| Flaw::at(text, reader.error_position() as usize, relayed(error)))?;
         match (&event, open.last().copied()) {
             (Event::Start(tag) | Event::Empty(tag), inside) => {
-                let element = document.open(tag, at, inside.map(|open| open.0), spelling);
+                let element = document.open(tag, at, inside.map(|open| open.0));
                 let element = element.map_err(|reason| Flaw::at(text, at, reason))?;
                 if let Event::Start(_) = event {
                     open.push((element, reader.buffer_position() as usize));
@@ -142,7 +142,6 @@ impl<'a> Document<'a> {
         tag: &BytesStart,
         at: usize,
         inside: Option<Element>,
-        spelling: Spelling,
     ) -> Result<Element, String> {
         let mut name = Cow::from(tag.local_name().into_inner());
         if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
@@ -151,7 +150,7 @@ impl<'a> Document<'a> {
         let mut place = |key: &str, id: Option<Cow<str>>| match id {
             None => Err(format!("this {name} has no `{key}`")),
             Some(id) if id.is_empty() => Err(format!("the `{key}` of this {name} is empty")),
-            Some(id) => Ok(self.builder.place(&spelling.decode(&id))),
+            Some(id) => Ok(self.draft.mention(&id)),
         };
         Ok(match (inside, &*name) {
             (None, "graphml") => Element::Root,
@@ -186,12 +185,12 @@ impl<'a> Document<'a> {
             (Some(Element::Graph), "edge") => {
                 let [source, target] = attributes(tag, ["source", "target"])?;
                 let (source, target) = (place("source", source)?, place("target", target)?);
-                self.builder.edge(source, target);
+                self.draft.edge(source, target);
                 if self.wanted.is_some() {
                     let default = self.keys.length.as_ref().map(|key| key.1.value.clone());
                     self.lengths.push(Written::new(default.unwrap_or_default(), at));
                 }
-                Element::Edge(self.builder.edges().len() - 1)
+                Element::Edge(self.draft.edges().len() - 1)
             }
             (Some(Element::Graph), "hyperedge") => {
                 self.hyperedges += 1;
@@ -253,7 +252,7 @@ impl<'a> Document<'a> {
                 *entry(&mut self.coordinates[axis], place) = decimal(&written.value);
             }
             Value::OfNode(place, Meaning::Label) if self.keeps_labels => {
-                self.builder.label(place, &written.value);
+                self.draft.label(place, &written.value);
             }
             Value::OfNode(_, Meaning::Label) => {}
             Value::Length(edge) => self.lengths[edge] = written,
@@ -261,7 +260,7 @@ impl<'a> Document<'a> {
     }
 
     fn finish(mut self, text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-        let places = (0..self.builder.places() as u32).map(PlaceId);
+        let places = (0..self.draft.places() as u32).map(PlaceId);
         let coordinate = |axis: usize, place: PlaceId| {
             let given = self.coordinates[axis].get(place.index()).copied().flatten();
             given.or(self.keys.default_coordinates[axis])
@@ -271,17 +270,17 @@ impl<'a> Document<'a> {
         let count = |axis| places.clone().filter(|&place| pair(axis, place).is_some()).count();
         let axis = if count(3) > count(0) { 3 } else { 0 };
         for (place, position) in places.clone().filter_map(|at| Some((at, pair(axis, at)?))) {
-            self.builder.locate(place, position.into());
+            self.draft.locate(place, position.into());
         }
         match self.wanted {
             Some(_) if self.keys.length.is_some() => {
-                measure(&mut self.builder, text, &self.lengths, None)?;
+                measure(&mut self.draft, text, &self.lengths, None)?;
             }
             Some(wanted) => {
                 let names = self.keys.edge_names.iter().map(String::as_str);
                 let absence = wanted.not_among("attribute of edges", names);
                 let space = if axis > 0 || self.is_geographic { Space::Globe } else { Space::Flat };
-                fall_back(&mut self.builder, wanted, absence, space, |place| {
+                fall_back(&mut self.draft, wanted, absence, space, |place| {
                     pair(axis, place).map(|(x, y)| [x, y, coordinate(2, place).unwrap_or(0.0)])
                 })?;
             }
@@ -289,8 +288,7 @@ impl<'a> Document<'a> {
         }
         let mut undeclared = places.filter(|at| self.is_declared.get(at.index()) != Some(&true));
         let unknown = undeclared.next().map(|first| {
-            let (nodes, first) =
-                (counted(1 + undeclared.count(), "node"), self.builder.name(first));
+            let (nodes, first) = (counted(1 + undeclared.count(), "node"), self.draft.name(first));
             format!("added {nodes} that only edges name, starting with {}", quoted(first))
         });
         let remarks = [
@@ -298,8 +296,9 @@ impl<'a> Document<'a> {
             (self.hyperedges > 0, format!("left out {}", counted(self.hyperedges, "hyperedge"))),
         ];
         let remarks = remarks.into_iter().filter_map(|(holds, remark)| holds.then_some(remark));
-        remarks.chain(unknown).for_each(|remark| self.builder.warn(remark));
-        self.builder.build_from(options.root.as_deref(), self.first_node.unwrap_or(PlaceId(0)))
+        remarks.chain(unknown).for_each(|remark| self.draft.warn(remark));
+        let start = Start::First(self.first_node.unwrap_or(PlaceId(0)));
+        self.draft.finish(options.root.as_deref(), start)
     }
 }
 

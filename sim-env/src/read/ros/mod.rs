@@ -31,8 +31,7 @@ pub(super) fn read(
     path: &Path,
     options: &WorldOptions,
 ) -> Result<Occupancy, WorldError> {
-    // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
-    let settings = Settings::parse(&text.replace(":\u{a0}", ": "))?;
+    let settings = Settings::parse(text)?;
     let mut warnings = Vec::new();
     if options.resolution.is_some() {
         warnings.push(format!("ignored --resolution: the map has {} m", settings.resolution));

@@ -1,14 +1,13 @@
 //! The YAML file of a ROS map.
 
-use std::borrow::Cow;
-
-use saphyr_parser::{Event, Marker, Parser};
+use saphyr_parser::Marker;
 
 use crate::Flaw;
-use crate::error::{quoted, relayed};
+use crate::error::quoted;
 use crate::limits::at_most;
 use crate::occupancy::is_resolution;
 use crate::read::number;
+use crate::read::yaml::{Step, flaw_at, walk, with_plain_spaces};
 
 pub(super) const KEYS: [&str; 7] =
     ["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"];
@@ -54,7 +53,7 @@ impl Settings {
 
     pub(super) fn parse(text: &str) -> Result<Self, Flaw> {
         at_most(text.len() as u64, MAX_BYTES, "bytes of YAML")?;
-        let values = Values::parse(text)?;
+        let values = Values::parse(&with_plain_spaces(text))?;
         let share = |key| {
             values.get(key, "a number from 0 to 1", |value| {
                 number(value).filter(|share| (0.0..=1.0).contains(share))
@@ -97,50 +96,32 @@ impl Settings {
     }
 }
 
-/// What the top level of the first document gives for each of [`KEYS`].
-struct Values<'a>(Vec<(String, Cow<'a, str>, Marker)>);
+/// What the top level of the first document gives for each of [`KEYS`]. A list is `[a, b]`.
+struct Values(Vec<(String, String, Marker)>);
 
-fn flaw_at(marker: &Marker, reason: String) -> Flaw {
-    Flaw::located(marker.line(), marker.col() + 1, reason)
-}
-
-impl<'a> Values<'a> {
-    /// Works on events, so that nesting and aliases cost nothing.
-    fn parse(text: &'a str) -> Result<Self, Flaw> {
-        let (mut values, mut depth, mut key) = (Self(Vec::new()), 0, None);
-        // The scalars of the list that is being read.
-        let mut items = Vec::new();
-        for event in Parser::new_from_str(text) {
-            let (event, span) =
-                event.map_err(|error| flaw_at(error.marker(), relayed(error.info())))?;
-            let item = match event {
-                Event::MappingStart(..) | Event::SequenceStart(..) => {
-                    depth += 1;
-                    continue;
-                }
-                Event::MappingEnd | Event::SequenceEnd => {
-                    depth -= 1;
-                    format!("[{}]", std::mem::take(&mut items).join(", ")).into()
-                }
-                Event::Alias(_) => "*alias".into(),
-                Event::Scalar(scalar, ..) => scalar,
-                Event::DocumentEnd => break,
-                _ => continue,
+impl Values {
+    fn parse(text: &str) -> Result<Self, Flaw> {
+        let mut values: Vec<(String, String, Marker)> = Vec::new();
+        walk(text, |path, scalar, at| {
+            let [Step::Key(key), inside @ ..] = path else { return Ok(()) };
+            let Some(&key) = KEYS.iter().find(|known| known.eq_ignore_ascii_case(key.trim()))
+            else {
+                return Ok(());
             };
-            if depth != 1 {
-                items.push(if item.starts_with('[') { "[...]".into() } else { item });
-                continue;
-            }
-            match key.take() {
-                None => key = Some(item.trim().to_ascii_lowercase()),
-                Some(key) if values.0.iter().any(|known| known.0 == key) => {
-                    return Err(flaw_at(&span.start, format!("`{key}` is given twice")));
+            match (values.iter_mut().find(|known| known.0 == key), inside) {
+                (None, []) => values.push((key.into(), scalar.into(), at)),
+                (None, _) => values.push((key.into(), format!("[{scalar}]"), at)),
+                (Some(_), [] | [Step::Item(0)]) => {
+                    return Err(flaw_at(&at, format!("`{key}` is given twice")));
                 }
-                Some(key) if KEYS.contains(&&*key) => values.0.push((key, item, span.start)),
-                Some(_) => {}
+                (Some((_, list, _)), _) => {
+                    list.pop();
+                    list.extend([", ", &scalar, "]"]);
+                }
             }
-        }
-        Ok(values)
+            Ok(())
+        })?;
+        Ok(Self(values))
     }
 
     fn optional<T>(

@@ -1,23 +1,29 @@
 //! Saving a world.
 
+mod route_graph;
+
 use std::io::{self, BufWriter, Write};
 
 use crate::graph::Edge;
+use crate::world::Labels;
 use crate::{Format, PlaceId, World, escape};
 
 impl World {
-    /// Writes the world as an edge list (CSV), GraphML or DOT. Reading that back gives the same
-    /// names, edges, lengths and start, and for a tree the same order of exits. GraphML and DOT also keep
+    /// Writes the world as an edge list (CSV), GraphML, DOT or a Nav2 route graph. Reading that back gives the same
+    /// names, edges, lengths and start, and for a tree the same order of exits. All but edge lists also keep
     /// positions. Any other format is an [`Unsupported`](io::ErrorKind::Unsupported) error.
     pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
-        let encoded = self.places().any(|place| escape::is_needed(&self.name(place), format));
+        let encoded = self.places().any(|place| escape::is_needed(&self.name(place), format))
+            || matches!(&self.labels, Labels::Text { names, .. } if escape::has_lookalikes(names));
         let mut writer = Writer { world: self, format, encoded, out: BufWriter::new(out) };
         match format {
             Format::EdgeList => writer.edge_list()?,
             Format::GraphMl => writer.graphml()?,
             Format::Dot => writer.dot()?,
+            Format::GeoJson => route_graph::write(self, &mut writer.out)?,
             _ => {
-                let reason = format!("cannot write {format}; choose edges, graphml or dot");
+                let reason =
+                    format!("cannot write {format}; choose edges, graphml, dot or geojson");
                 return Err(io::Error::new(io::ErrorKind::Unsupported, reason));
             }
         }
@@ -70,9 +76,6 @@ impl<W: Write> Writer<'_, W> {
     }
 
     fn edge_list(&mut self) -> io::Result<()> {
-        self.notice("#", "")?;
-        let (title, blank) = if self.world.has_lengths() { (",length", ",") } else { ("", "") };
-        writeln!(self.out, "source,target{title}")?;
         let start = self.world.start().0;
         let mut edges = self.world.outward_edges();
         // With loops or several parts there is no root to find, so the start has to be the first name.
@@ -81,6 +84,15 @@ impl<W: Write> Writer<'_, W> {
         if !is_tree && let Some(first) = edges.iter().position(|(edge, _)| edge[0] == start) {
             edges[..=first].rotate_right(1);
         }
+        // The reader takes `.` for a name only if it comes first, as the root of a folder tree does.
+        let first = edges.first().map(|(edge, _)| PlaceId(edge[0]));
+        self.encoded |= self.world.places().any(|place| {
+            let name = self.world.name(place);
+            escape::is_anonymous(&name) && (&*name != "." || Some(place) != first)
+        });
+        self.notice("#", "")?;
+        let (title, blank) = if self.world.has_lengths() { (",length", ",") } else { ("", "") };
+        writeln!(self.out, "source,target{title}")?;
         for place in self.world.places().filter(|&place| self.world.neighbours(place).is_empty()) {
             writeln!(self.out, "{},{blank}", self.name(place.0))?;
         }

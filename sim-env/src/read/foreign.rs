@@ -1,0 +1,133 @@
+//! Formats that are not read, and would otherwise pass for a strange edge list.
+
+use super::{content_lines, number, starts_with_ignoring_case};
+use crate::decode::IMAGE;
+
+const CONVERT: &str = "save it as GraphML, DOT or an edge list";
+/// How many lines are looked at.
+const SAMPLE: usize = 200;
+
+/// What to tell someone who gives a file that begins with `head`, if it is of such a format.
+pub(super) fn advice(head: &str) -> Option<String> {
+    let lines: Vec<_> = content_lines(head).take(SAMPLE).collect();
+    let squeezed: String = head.chars().filter(|c| !c.is_whitespace()).take(256).collect();
+    let starts = |start| starts_with_ignoring_case(&squeezed, start);
+    let (name, advice) = if starts("{\"") || starts("[{\"") || starts("[[") {
+        ("JSON", CONVERT)
+    } else if starts("graph[") || starts("creator\"") && squeezed.contains("graph[") {
+        ("GML", CONVERT)
+    } else if starts("*vertices") || starts("*network") {
+        ("Pajek", CONVERT)
+    } else if starts("<html") {
+        ("a web page", CONVERT)
+    } else if starts("versionhttps://git-lfs") {
+        return Some("this is a Git LFS pointer; fetch the file itself with `git lfs pull`".into());
+    } else if lines.first().is_some_and(|first| ["P2", "P3", "P5", "P6"].contains(first)) {
+        return Some(IMAGE.into());
+    } else if is_scenario(&lines) {
+        ("a MovingAI scenario", "give the .map file that it names")
+    } else if let Some(name) = survey(&lines) {
+        (name, "export its legs as a table with the columns from and to")
+    } else if is_sampler_log(&lines) {
+        ("a tree sampler's log", "give one tree, as Newick or NEXUS")
+    } else if is_drawn_grid(&lines) {
+        ("a grid of characters", "put a MovingAI header above it, with . for free and @ for solid")
+    } else {
+        return None;
+    };
+    Some(format!("this looks like {name}, which is not read; {advice}"))
+}
+
+fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
+    line.split(|c: char| c.is_whitespace() || ",;\"".contains(c)).filter(|word| !word.is_empty())
+}
+
+fn is_among(word: &str, known: &[&str]) -> bool {
+    known.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Rows of a bucket, a map and seven numbers, usually below `version 1`.
+fn is_scenario(lines: &[&str]) -> bool {
+    let is_version = |line: &&str| {
+        matches!(words(line).take(3).collect::<Vec<_>>()[..], [key, value]
+            if is_among(key, &["version"]) && number(value).is_some())
+    };
+    let is_task = |line: &&str, is_announced: bool| {
+        let numbers = words(line).filter_map(number).count();
+        numbers >= 8 && (is_announced || words(line).any(|word| word.ends_with(".map")))
+    };
+    let is_announced = lines.first().is_some_and(is_version);
+    lines.iter().take(3).any(|line| is_task(line, is_announced)) || is_announced && lines.len() == 1
+}
+
+/// The source of a cave survey. Its legs look like edges, but the names of their stations depend on
+/// the survey around them and on commands that equate them.
+fn survey(lines: &[&str]) -> Option<&'static str> {
+    const SURVEX: [&str; 16] = [
+        "begin",
+        "end",
+        "data",
+        "include",
+        "fix",
+        "equate",
+        "calibrate",
+        "units",
+        "export",
+        "date",
+        "team",
+        "title",
+        "flags",
+        "entrance",
+        "alias",
+        "cs",
+    ];
+    let firsts = || lines.iter().filter_map(|line| line.split_whitespace().next());
+    let is_survex = |line: &&str| {
+        let command = line.strip_prefix('*').and_then(|rest| rest.split_whitespace().next());
+        command.is_some_and(|command| is_among(command, &SURVEX))
+    };
+    let has = |known: &[&str]| firsts().any(|word| is_among(word, known));
+    if lines.iter().any(is_survex) {
+        Some("a Survex source")
+    } else if has(&["endsurvey", "endcentreline", "endcenterline"])
+        || has(&["survey"]) && has(&["centreline", "centerline"])
+    {
+        Some("a Therion source")
+    } else if lines.iter().any(|line| line.starts_with("SURVEY NAME:")) {
+        Some("a Compass survey")
+    } else {
+        None
+    }
+}
+
+/// What MrBayes, BEAST, RevBayes and PhyloBayes write for each step of a chain: numbers, or a tree.
+fn is_sampler_log(lines: &[&str]) -> bool {
+    const STEPS: [&str; 7] = ["gen", "generation", "state", "sample", "iteration", "iter", "cycle"];
+    const SCORES: [&str; 7] =
+        ["lnl", "lnlike", "posterior", "likelihood", "loglik", "prior", "joint"];
+    let is_header = |line: &&str| {
+        words(line).next().is_some_and(|first| is_among(first, &STEPS))
+            && words(line).any(|word| is_among(word, &SCORES))
+    };
+    let is_numbered_tree = |line: &&str| {
+        line.split_once('(').is_some_and(|(before, tree)| {
+            words(before).next().is_some()
+                && words(before).all(|word| number(word).is_some())
+                && tree.contains(',')
+                && tree.ends_with(';')
+        })
+    };
+    lines.iter().take(5).any(is_header)
+        || lines.iter().take(5).filter(|line| is_numbered_tree(line)).count() > 1
+}
+
+/// Rows of one length, without separators, made of a few different characters.
+fn is_drawn_grid(lines: &[&str]) -> bool {
+    let mut marks: Vec<_> = lines.iter().flat_map(|line| line.chars().take(SAMPLE)).collect();
+    marks.sort_unstable();
+    marks.dedup();
+    lines.len() > 2
+        && lines.iter().all(|line| line.len() > 2 && line.len() == lines[0].len())
+        && marks.len() <= 5
+        && !marks.iter().any(|&c| c.is_whitespace() || ",;|>→".contains(c))
+}

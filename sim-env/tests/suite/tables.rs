@@ -1,0 +1,73 @@
+//! Tables that are not edge lists.
+
+use treescout_sim_env::{Format, World};
+
+use crate::support::*;
+
+/// Two by two, in the shape of a U, with the bottom left at `0 0`.
+const MMS: &str = "0 0 0 0 1 1\n0 1 1 1 0 1\n1 0 0 1 1 0\n1 1 1 1 0 1\n";
+
+#[test]
+fn a_maze_of_the_mms_simulator_is_read() {
+    let reversed: String = MMS.lines().rev().flat_map(|line| [line, "\n"]).collect();
+    for text in [MMS.into(), reversed, format!("x,y,N,E,S,W\n{}", MMS.replace(' ', ","))] {
+        assert_eq!(outline(&parse(text)), "0,1: 0,0-0,1 0,1-1,1 1,0-1,1");
+    }
+}
+
+#[test]
+fn mistakes_in_such_a_maze_are_located() {
+    for (text, words) in [
+        (MMS.replace("1 0 0 1 1 0", "1 0 0 1 1 1"), "line 1, column 1: this cell and 1 0 disagree"),
+        (MMS.replace("1 0 0 1 1 0\n", ""), "2 by 2, but has no cell 1 0"),
+        (format!("{MMS}0 1 1 1 0 1\n"), "line 5, column 1: the cell 0 1 is given twice"),
+        (format!("{MMS}2 0 1\n"), "line 5, column 1: expected x, y and four walls"),
+        (format!("{MMS}99999 99999 1 1 1 1\n"), "more than the limit"),
+    ] {
+        assert_refused(text, words);
+    }
+}
+
+#[test]
+fn other_formats_are_refused_by_name() {
+    let task = "3\tarena.map\t49\t49\t1\t11\t1\t12\t1.41\n";
+    for (text, name) in [
+        (&*format!("version 1\n{task}"), "MovingAI scenario"),
+        (task, "MovingAI scenario"),
+        ("; the entrance\n*BEGIN upper\n1 2 5.1 120 -3\n2 3 4.0 98 0\n*end upper\n", "Survex"),
+        ("survey upper\n centreline\n 1 2 5.1 120 -3\n endcentreline\nendsurvey\n", "Therion"),
+        (
+            "[ID: 4711]\nGen\tLnL\tLnPr\tTL\n0\t-90.1\t3.2\t0.4\n500\t-71.0\t2.2\t0.6\n",
+            "sampler's log",
+        ),
+        ("# BEAST\nstate\tposterior\tprior\n0\t-9.5\t-1.5\n1000\t-8.5\t-1.25\n", "sampler's log"),
+        ("0\t((a,b),c);\n10\t((a,c),b);\n", "sampler's log"),
+        ("1,1,1,1\n1,0,0,1\n1,1,0,1\n", "grid of cells"),
+        ("0 0 100\n-1 0 100\n0 0 0\n0 0 -1\n", "grid of cells"),
+        ("11111\n10001\n11101\n", "grid of characters"),
+        ("id,x,y\n1,2,7\n2,3,9\n3,1,4\n", "table of coordinates"),
+    ] {
+        assert_refused(text, name);
+    }
+}
+
+#[test]
+fn an_implausible_result_is_refused_unless_the_user_insists() {
+    for (text, words) in [
+        ("7,8,0.1\n7,8,0.2\n7,8,0.3\n7,8,0.4\n8,9,0.5\n", "3 of its 5 rows would repeat"),
+        ("4 4 10\n4 4 11\n", "2 of its 2 rows would join a node to itself"),
+        ("0.5 1.5 9\n2.5 3.5 9\n4.5 5.5 9\n6.5 7.5 9\n", "hardly any of its 4 rows share a name"),
+    ] {
+        assert_refused(text, words);
+        assert_refused(text, "--columns 1,2");
+        World::parse(text, &options(|it| it.columns = Some("1,2".into()))).unwrap();
+        World::parse(text, &options(|it| it.format = Some(Format::EdgeList))).unwrap();
+    }
+}
+
+#[test]
+fn true_edge_lists_may_repeat_themselves() {
+    assert_eq!(counts(&parse("1 2\n2 1\n2 3\n3 2\n1 2\n")), [3, 2, 2]);
+    assert_eq!(counts(&parse("0 1 1\n1 2 1\n2 0 1\n")), [3, 3, 1]);
+    assert_eq!(counts(&parse(format!("from,to\n{}", "a,b\n".repeat(9)))), [2, 1, 1]);
+}
