@@ -9,4 +9,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     options.format = Some(Format::EdgeList);
     options.columns = String::from_utf8_lossy(data).lines().last().map(String::from);
     drop(World::parse(data, &options));
+    // And as the choice of lengths.
+    options.lengths = options.columns.take();
+    drop(World::parse(data, &options));
 });

@@ -52,6 +52,10 @@ impl WorldBuilder {
         self.names.add_all(names)
     }
 
+    pub(crate) fn expect_places(&mut self, places: usize) {
+        self.names.expect(places);
+    }
+
     /// Says where a place is, with x to the right and y upwards. Positions are kept only if every
     /// place has a finite one.
     pub fn locate(&mut self, place: PlaceId, position: [f64; 2]) {

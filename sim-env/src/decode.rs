@@ -118,12 +118,16 @@ pub(crate) fn decode(bytes: Vec<u8>, encoding: &'static Encoding) -> Text {
 
 /// Turns `\r\n`, `\r\r\n` and a lone `\r` into `\n`, without a second copy of the text.
 fn with_line_feeds(text: String) -> String {
-    let (mut bytes, mut kept) = (text.into_bytes(), 0);
-    for at in 0..bytes.len() {
-        let byte = bytes[at];
-        let is_spare = byte == b'\r' && matches!(bytes[at + 1..], [b'\n', ..] | [b'\r', b'\n', ..]);
-        bytes[kept] = if byte == b'\r' { b'\n' } else { byte };
-        kept += usize::from(!is_spare);
+    let (mut bytes, mut kept, mut from) = (text.into_bytes(), 0, 0);
+    while from < bytes.len() {
+        let end = memchr::memchr(b'\r', &bytes[from..]).map_or(bytes.len(), |at| from + at);
+        bytes.copy_within(from..end, kept);
+        kept += end - from;
+        from = end + 1;
+        if !matches!(bytes[end..], [] | [_, b'\n', ..] | [_, b'\r', b'\n', ..]) {
+            bytes[kept] = b'\n';
+            kept += 1;
+        }
     }
     bytes.truncate(kept);
     String::from_utf8(bytes).expect("only ASCII was changed")

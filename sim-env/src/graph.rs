@@ -138,6 +138,7 @@ impl Graph {
         while done < order.len() {
             let end = order.len();
             for index in done..end {
+                self.prefetch_ahead(&order[index..], &parent);
                 let here = order[index];
                 for &next in self.neighbours(here) {
                     if parent[next.index()] == Search::UNREACHED {
@@ -150,6 +151,19 @@ impl Graph {
             done = end;
         }
         Search { order, levels, parent }
+    }
+
+    /// Has the processor fetch, in three stages, what a search will read for the places in `queue`.
+    #[inline]
+    fn prefetch_ahead(&self, queue: &[PlaceId], parent: &[u32]) {
+        const STAGE: usize = 8;
+        if let Some(&far) = queue.get(3 * STAGE) {
+            self.prefetch_place(far);
+            self.prefetch(self.row(queue[2 * STAGE]));
+            self.neighbours(queue[STAGE])
+                .iter()
+                .for_each(|next| prefetch_index(parent, next.index()));
+        }
     }
 
     /// The part that `search` reached, and where that started. Places and exits keep their order.
@@ -201,20 +215,39 @@ pub(crate) fn repeats(nodes: usize, edges: &[Edge]) -> Vec<[u32; 2]> {
     const NONE: u32 = u32::MAX;
     // Most edges are the first to reach their later place, and need nothing but this array.
     let mut first_to = vec![NONE; nodes];
-    let (mut repeats, mut others) = (Vec::new(), Vec::new());
+    let mut others = Vec::new();
     for (number, &[a, b]) in (0..).zip(edges) {
-        let ends = [a.max(b), a.min(b)];
-        match first_to[ends[0] as usize] {
-            NONE => first_to[ends[0] as usize] = number,
-            first if [[a, b], [b, a]].contains(&edges[first as usize]) => {
-                repeats.push([first, number]);
-            }
-            _ => others.push((u64::from(ends[0]) << 32 | u64::from(ends[1]), number)),
+        match &mut first_to[a.max(b) as usize] {
+            first @ &mut NONE => *first = number,
+            _ => others.push([a.max(b), a.min(b), number]),
         }
     }
-    others.sort_unstable();
-    for same in others.chunk_by(|a, b| a.0 == b.0) {
-        repeats.extend(same[1..].iter().map(|repeat| [same[0].1, repeat.1]));
+    if others.is_empty() {
+        return Vec::new();
+    }
+    // The others are sorted by their later place, by counting. `ends` first holds the beginnings.
+    let mut ends = vec![0u32; nodes + 1];
+    others.iter().for_each(|other| ends[other[0] as usize + 1] += 1);
+    (0..nodes).for_each(|place| ends[place + 1] += ends[place]);
+    let mut sorted = vec![[0; 2]; others.len()];
+    for [later, earlier, number] in others {
+        sorted[ends[later as usize] as usize] = [earlier, number];
+        ends[later as usize] += 1;
+    }
+    // For each earlier place, the later one that it was last seen with, and the edge.
+    let (mut seen, mut repeats, mut begin) = (vec![[NONE; 2]; nodes], Vec::new(), 0);
+    for (later, (&first, &end)) in (0..).zip(first_to.iter().zip(&ends)) {
+        let group = &sorted[std::mem::replace(&mut begin, end as usize)..end as usize];
+        if !group.is_empty() {
+            let [a, b] = edges[first as usize];
+            seen[a.min(b) as usize] = [later, first];
+        }
+        for &[earlier, number] in group {
+            match seen[earlier as usize] {
+                [with, first] if with == later => repeats.push([first, number]),
+                _ => seen[earlier as usize] = [later, number],
+            }
+        }
     }
     repeats
 }

@@ -1,7 +1,7 @@
 //! The names of places, and the way from a name to its place.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 
 use foldhash::quality::RandomState;
 use prefetch_index::prefetch_index;
@@ -9,6 +9,9 @@ use treescout_protocol::Name;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::PlaceId;
+
+/// A good number of names for [`Names::add_all`]: what is fetched for them stays in the cache.
+pub(crate) const BATCH: usize = 256;
 
 /// A list of different names, with a hash table of their numbers.
 ///
@@ -46,6 +49,11 @@ impl Names {
         self.names
     }
 
+    /// Makes room for about this many names at once, which is cheaper than growing by steps.
+    pub(crate) fn expect(&mut self, names: usize) {
+        self.grow_to((2 * names).next_power_of_two().max(self.slots.len()));
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<PlaceId> {
         self.probe(name, self.hash(name)).ok()
     }
@@ -58,19 +66,26 @@ impl Names {
     /// [`Names::add`] for each, in order. The processor fetches the slots and names of a few
     /// hundred side by side, where one at a time it would wait for each.
     pub(crate) fn add_all(&mut self, names: &[Cow<str>]) -> Vec<PlaceId> {
-        let hashes: Vec<_> = names.iter().map(|name| self.hash(name)).collect();
-        hashes.iter().for_each(|&hash| prefetch_index(&self.slots, self.home(hash)));
+        let hashes = names.iter().map(|name| self.hash(name));
+        let hashes: Vec<_> =
+            hashes.inspect(|&hash| prefetch_index(&self.slots, self.home(hash))).collect();
+        let last = self.slots.len() - 1;
         for &hash in &hashes {
-            let slot = self.slots[self.home(hash)];
-            if slot.hash == hash {
-                prefetch_index(&self.names, slot.number as usize);
-            }
+            // A guess without branches. A name may lie across two cache lines.
+            let [home, next] = [0, 1].map(|step| self.slots[(self.home(hash) + step) & last]);
+            let number = if home.hash == hash { home.number } else { next.number };
+            let number = if home.hash == hash || next.hash == hash { number as usize } else { 0 };
+            prefetch_index(&self.names, number);
+            prefetch_index(&self.names, number + 1);
         }
         names.iter().zip(hashes).map(|(name, hash)| self.add_hashed(name, hash)).collect()
     }
 
+    #[inline]
     fn hash(&self, name: &str) -> u32 {
-        self.hasher.hash_one(name) as u32
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(name.as_bytes());
+        hasher.finish() as u32
     }
 
     /// The top bits decide, so that growing reads and writes the slots in order.
@@ -100,56 +115,64 @@ impl Names {
             self.slots[at] = Slot { hash, number };
             self.names.push(name.into());
             if 2 * self.names.len() > self.slots.len() {
-                self.grow();
+                self.grow_to(2 * self.slots.len());
             }
             PlaceId(number)
         })
     }
 
     #[cold]
-    fn grow(&mut self) {
-        let larger = vec![VACANT; 2 * self.slots.len()];
-        for slot in std::mem::replace(&mut self.slots, larger) {
-            if slot != VACANT {
-                let mut at = self.home(slot.hash);
-                while self.slots[at] != VACANT {
-                    at = (at + 1) & (self.slots.len() - 1);
-                }
-                self.slots[at] = slot;
+    fn grow_to(&mut self, slots: usize) {
+        let larger = vec![VACANT; slots];
+        // The used slots are gathered first, without a branch: half are vacant, at random.
+        let (mut old, mut used) = (std::mem::replace(&mut self.slots, larger), 0);
+        for at in 0..old.len() {
+            old[used] = old[at];
+            used += usize::from(old[at] != VACANT);
+        }
+        for &slot in &old[..used] {
+            let mut at = self.home(slot.hash);
+            while self.slots[at] != VACANT {
+                at = (at + 1) & (self.slots.len() - 1);
             }
+            self.slots[at] = slot;
         }
     }
 
-    /// The first two names that differ only in their letter case, and how many more such there are.
-    pub(crate) fn differing_in_case(&self) -> Option<([&str; 2], usize)> {
+    /// The first two names that differ only in case, in width or by a final `.` or `.0`, and how many
+    /// more such there are.
+    pub(crate) fn nearly_equal(&self) -> Option<([&str; 2], usize)> {
         // Most files never have one letter in both cases.
-        let mut is_used = [false; 256];
-        self.names
-            .iter()
-            .flat_map(|name| name.bytes())
-            .for_each(|c| is_used[usize::from(c)] = true);
+        let (mut is_used, mut has_stop) = ([false; 256], false);
+        for name in &self.names {
+            name.bytes().for_each(|byte| is_used[usize::from(byte)] = true);
+            has_stop |= without_stop(name).len() < name.len();
+        }
         let has_both = |c: u8| is_used[usize::from(c)] && is_used[usize::from(c + 32)];
-        if !(b'A'..=b'Z').any(has_both) && !is_used[128..].contains(&true) {
+        if !has_stop && !(b'A'..=b'Z').any(has_both) && !is_used[128..].contains(&true) {
             return None;
         }
-        let mut lower = String::new();
-        let hashes = self.names.iter().zip(0u32..).map(|(name, number)| {
+        let rough = |number: u32| {
+            let name = without_stop(&self.names[number as usize]);
             if name.is_ascii() {
-                lower.replace_range(.., name);
-                lower.make_ascii_lowercase();
+                name.to_ascii_lowercase()
             } else {
-                lower = name.to_lowercase();
+                name.nfkc().collect::<String>().to_lowercase()
             }
-            (self.hasher.hash_one(&lower), number)
-        });
-        let mut hashes: Vec<_> = hashes.collect();
+        };
+        let numbers = 0..self.names.len() as u32;
+        let mut hashes: Vec<_> =
+            numbers.map(|number| (self.hasher.hash_one(rough(number)), number)).collect();
         hashes.sort_unstable();
-        let name = |number: u32| &*self.names[number as usize];
-        let pairs = hashes.windows(2).filter(|pair| pair[0].0 == pair[1].0);
-        let pairs = pairs.map(|pair| [pair[0].1, pair[1].1]);
-        let pairs = pairs.filter(|&[a, b]| name(a).to_lowercase() == name(b).to_lowercase());
-        Some((pairs.clone().min()?.map(name), pairs.count() - 1))
+        let pairs = hashes.array_windows().filter(|[a, b]| a.0 == b.0 && rough(a.1) == rough(b.1));
+        let pairs = pairs.map(|[a, b]| [a.1, b.1]);
+        let first = pairs.clone().min()?.map(|number| &*self.names[number as usize]);
+        Some((first, pairs.count() - 1))
     }
+}
+
+fn without_stop(name: &str) -> &str {
+    name.strip_suffix('.').or_else(|| name.strip_suffix(".0")).unwrap_or(name)
 }
 
 /// What a name looks like: the same for two names that the eye cannot tell apart. Accents are

@@ -13,24 +13,29 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
+    /// By union-find, which unlike a search reads the graph in order.
     pub(crate) fn of(world: &World) -> Self {
-        const UNSEEN: u32 = u32::MAX;
-        let (mut first, mut sizes) = (vec![UNSEEN; world.nodes()], vec![0; world.nodes()]);
-        let mut pending = Vec::new();
-        for part in 0..world.nodes() as u32 {
-            if first[part as usize] == UNSEEN {
-                first[part as usize] = part;
-                pending.push(PlaceId(part));
+        // Until the end, each place points to some earlier place of its part, or to itself.
+        let mut first: Vec<_> = (0..world.nodes() as u32).collect();
+        let follow = |first: &mut [u32], mut place: u32| {
+            while first[place as usize] != place {
+                first[place as usize] = first[first[place as usize] as usize];
+                place = first[place as usize];
             }
-            while let Some(here) = pending.pop() {
-                sizes[part as usize] += 1;
-                for &next in world.neighbours(here) {
-                    if first[next.index()] == UNSEEN {
-                        first[next.index()] = part;
-                        pending.push(next);
-                    }
-                }
+            place
+        };
+        for place in (0..world.nodes() as u32).map(PlaceId) {
+            let mut own = place.0;
+            for earlier in world.neighbours(place).iter().filter(|&&other| other < place) {
+                let other = follow(&mut first, earlier.0);
+                first[own.max(other) as usize] = own.min(other);
+                own = own.min(other);
             }
+        }
+        let mut sizes = vec![0; world.nodes()];
+        for place in 0..world.nodes() {
+            first[place] = first[first[place] as usize];
+            sizes[first[place] as usize] += 1;
         }
         Self { first, sizes }
     }

@@ -87,10 +87,13 @@ impl<'a, R: Read + Seek> Source<'a, R> {
         gauge.measure(&self.bytes)?;
         if let Ok(position) = self.input.stream_position() {
             let (mut gauge, mut piece) = (gauge.clone(), Vec::new());
+            let mut size = 0;
             while read_piece(&mut self.input, &mut piece).map_err(&unreadable)? > 0 {
                 gauge.measure(&piece)?;
+                size += piece.len();
                 piece.clear();
             }
+            self.bytes.reserve(size);
             self.input.seek(SeekFrom::Start(position)).map_err(&unreadable)?;
         }
         // A file is measured again, since it may be growing.

@@ -138,11 +138,13 @@ impl Draft {
             ));
         }
         if self.has_written_names
-            && let Some((names, more)) = self.names().differing_in_case()
+            && let Some((names, more)) = self.names().nearly_equal()
         {
             let [a, b] = names.map(quoted);
             let more = if more > 0 { format!(" (and {more} more such)") } else { String::new() };
-            self.warn(format!("kept {a} and {b} apart, though they differ only in case{more}"));
+            self.warn(format!(
+                "kept {a} and {b} apart, though they differ only in case or form{more}"
+            ));
         }
     }
 

@@ -124,7 +124,7 @@ impl Features<'_> {
             [properties, &properties["metadata"]].into_iter().filter_map(Value::as_object);
         // Nav2's own `cost` is a price that replaces the length in planning, and is often 0.
         let entries = entries.flatten().filter(|(key, _)| wanted != Wanted::Auto || *key != "cost");
-        let ranked = entries.filter(|(_, value)| !value.is_null()).filter_map(|(key, value)| {
+        let ranked = entries.filter_map(|(key, value)| {
             if !self.line_properties.contains(key) {
                 self.line_properties.insert(key.clone());
             }

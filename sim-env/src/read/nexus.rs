@@ -50,7 +50,7 @@ impl<'a> Taxa<'a> {
 pub(super) fn find_tree<'a>(scanner: &mut Scanner<'a>) -> Result<Taxa<'a>, Flaw> {
     let mut taxa = Taxa::default();
     while scanner.peek()?.is_some() {
-        match word(scanner)?.unwrap_or_default().to_ascii_lowercase().as_str() {
+        match command(scanner)?.as_str() {
             "" | "#nexus" => {}
             "tree" | "utree" => {
                 while scanner.peek()? != Some(b'=') {
@@ -78,6 +78,18 @@ pub(super) fn find_tree<'a>(scanner: &mut Scanner<'a>) -> Result<Taxa<'a>, Flaw>
         }
     }
     Err(Flaw::new("this NEXUS file has no TREE command"))
+}
+
+/// The first word of a command, in lower case. Unlike a name, it ends at a no-break space too.
+fn command(scanner: &mut Scanner) -> Result<String, Flaw> {
+    let start = scanner.at;
+    let is_bare = scanner.rest().starts_with(|c: char| c.is_ascii_alphabetic());
+    let mut command = word(scanner)?.unwrap_or_default().to_ascii_lowercase();
+    if let Some(end) = command.find(char::is_whitespace).filter(|_| is_bare) {
+        command.truncate(end);
+        scanner.at = start + end;
+    }
+    Ok(command)
 }
 
 /// The next word of a command, or nothing once its `;` has been passed.

@@ -6,6 +6,7 @@ use super::draft::{Draft, Start};
 use super::lengths::{Space, Wanted, measure_between};
 use super::{content_lines, decimal, number};
 use crate::error::quoted;
+use crate::names::BATCH;
 use crate::{Flaw, PlaceId, World, WorldBuilder, WorldError, WorldOptions};
 
 struct Point<'a> {
@@ -17,19 +18,23 @@ struct Point<'a> {
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
-    let has = |separator| line.matches(separator).count() >= 6;
+    let has = |separator| line.bytes().filter(|&byte| byte == separator).count() >= 6;
     // With another separator, a comma is a decimal comma.
-    let commas = has(',') && !has(';');
+    let commas = has(b',') && !has(b';');
     let is_separator = move |c: char| c.is_whitespace() || c == ';' || commas && c == ',';
     line.split(is_separator).map(|field| field.trim_matches('"')).filter(|field| !field.is_empty())
 }
 
 /// The point on a line, or the part of the line that is wrong and why.
 fn point<'a>(line: &'a str) -> Result<Point<'a>, (&'a str, String)> {
-    let fields: Vec<_> = fields(line).take(7).collect();
-    let [id, _, x, y, z, _, parent] = fields[..] else {
+    let mut rest = fields(line);
+    let [Some(id), _, Some(x), Some(y), Some(z), _, Some(parent)] = [(); 7].map(|()| rest.next())
+    else {
         let columns = "id, type, x, y, z, radius and parent";
-        return Err((line, format!("expected 7 columns ({columns}), but found {}", fields.len())));
+        return Err((
+            line,
+            format!("expected 7 columns ({columns}), but found {}", fields(line).count()),
+        ));
     };
     let whole = |field: &'a str, what| {
         let written_as_float =
@@ -43,7 +48,9 @@ fn point<'a>(line: &'a str) -> Result<Point<'a>, (&'a str, String)> {
 
 /// The lines below any title or column names, without rows of bare separators.
 fn point_lines(text: &str) -> impl Iterator<Item = &str> {
-    let lines = content_lines(text).filter(|line| fields(line).next().is_some());
+    let lines = content_lines(text).filter(|line| {
+        line.starts_with(|c: char| c.is_ascii_digit()) || fields(line).next().is_some()
+    });
     lines.skip_while(|line| fields(line).next().and_then(number).is_none())
 }
 
@@ -62,21 +69,33 @@ pub(super) fn is_swc(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldError> {
-    let (mut builder, mut points) = (WorldBuilder::new(), Vec::new());
-    for line in point_lines(text) {
-        let point = point(line).map_err(|(part, reason)| Flaw::on(text, part, reason))?;
-        let place = builder.place(&point.id.to_string());
-        if place.index() < points.len() {
-            return Err(Flaw::on(text, line, format!("the id {} is used twice", point.id)).into());
+    let points = point_lines(text)
+        .map(|line| point(line).map_err(|(part, reason)| Flaw::on(text, part, reason)));
+    let points: Vec<_> = points.collect::<Result<_, _>>()?;
+    let mut builder = WorldBuilder::new();
+    builder.expect_places(points.len());
+    for batch in points.chunks(BATCH) {
+        let first = builder.places();
+        let names: Vec<_> = batch.iter().map(|point| point.id.to_string().into()).collect();
+        for ((number, point), place) in (first..).zip(batch).zip(builder.place_all(&names)) {
+            if place.index() != number {
+                let reason = format!("the id {} is used twice", point.id);
+                return Err(Flaw::on(text, point.line, reason).into());
+            }
+            point.position.inspect(|&position| builder.locate(place, position));
         }
-        if let Some(position) = point.position {
-            builder.locate(place, position);
-        }
-        points.push(point);
     }
+    // Ids nearly always count up from the first, and then need no look-up.
+    let counts_up = points.array_windows().all(|[a, b]| a.id.checked_add(1) == Some(b.id));
     let mut first_root = None;
     for (place, point) in (0..).map(PlaceId).zip(&points) {
-        match builder.find(&point.parent.to_string()) {
+        let parent = if counts_up {
+            let number = point.parent.checked_sub(points[0].id).and_then(|it| it.try_into().ok());
+            number.map(PlaceId).filter(|parent| parent.index() < points.len())
+        } else {
+            builder.find(&point.parent.to_string())
+        };
+        match parent {
             Some(parent) if parent != place && point.parent >= 0 => builder.edge(parent, place),
             // Some tools give a root the parent 0, or itself.
             None if point.parent > 0 => {

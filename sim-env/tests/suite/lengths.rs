@@ -98,6 +98,7 @@ fn a_wrong_length_is_refused_with_its_place() {
         (row("1e200"), "not from 0 to 1e100"),
         (row("2 km"), r#"is not in "m""#),
         ("from,to,length,kind\na,b,1,5,x\n".into(), "put it in quotes"),
+        ("from,to,length,Units\na,b,1,m\nb,c,2,km\n".into(), r#"is not in "m""#),
         ("from,to,kind\na,b,x\n".into(), r#"can name one of "kind""#),
         ("a,b\nb,c\n".into(), "no column of lengths"),
         ("(a:1,\nb)r;".into(), r#"line 2, column 2: the edge from "r" to "b" has no length"#),

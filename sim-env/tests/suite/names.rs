@@ -36,12 +36,19 @@ fn they_are_joined_however_far_apart_they_stand() {
 
 #[test]
 fn names_that_differ_in_case_stay_apart_with_a_warning() {
-    for (a, b) in [("Shaft", "SHAFT"), ("Écluse", "écluse")] {
+    for (a, b) in [("Shaft", "SHAFT"), ("Écluse", "écluse"), ("ｐｉｔ", "pit"), ("adit", "adit.")]
+    {
         let world = parse(format!("from,to\ngate,{a}\ngate,{b}\n"));
         assert_eq!(world.nodes(), 3);
         assert_warns(&world, &format!("{a:?} and {b:?}"));
     }
     assert!(parse("from,to\nAb,Ba\n").warnings().is_empty());
+}
+
+#[test]
+fn what_a_data_frame_or_a_spreadsheet_did_to_names_is_noted() {
+    assert_warns(&parse("from,to\n1.0,2\n2.0,3\n"), r#""2" and "2.0""#);
+    assert_warns(&parse("from,to\n#N/A,a\na,b\n"), "line 2, column 1: skipped this line");
 }
 
 #[test]

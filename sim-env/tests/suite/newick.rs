@@ -82,7 +82,7 @@ fn mistakes_are_located() {
 fn nexus_may_follow_a_comment_and_name_taxa_by_number_or_by_a_key_in_any_case() {
     for commands in [
         "begin taxa; taxlabels Pan Homo; end; begin trees; tree t = (2,1);",
-        "BEGIN TREES; TRANSLATE p Pan, H Homo; TREE * t = (P,h);",
+        "BEGIN TREES; TRANSLATE p Pan, H Homo; TREE\u{a0}* t = (P,h);",
         "begin taxa; taxlabels Homo Pan; end; begin trees; translate 1 Pan; tree t = (1,Homo);",
     ] {
         let world = parse(format!("[by a [nested] tool]\n#nexus\n{commands} end;"));

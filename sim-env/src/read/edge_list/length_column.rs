@@ -2,16 +2,21 @@
 
 use std::borrow::Cow;
 
+use super::columns::plain;
 use super::layout::Layout;
 use super::rows::{Row, Separator};
 use super::sample::SAMPLE;
 use crate::Flaw;
 use crate::error::{offset_of, quoted};
+use crate::read::decimal;
 use crate::read::lengths::{Wanted, Written};
 
+const UNITS: [&str; 9] = ["mm", "cm", "m", "km", "in", "ft", "kft", "yd", "mi"];
+
 pub(super) enum LengthColumn {
-    /// The column with this number from 0, in a table whose header has `width` columns.
-    Plain { column: usize, width: Option<usize> },
+    /// The column with this number from 0, in a table whose header has `width` columns, and
+    /// perhaps one for the `unit`.
+    Plain { column: usize, width: Option<usize>, unit: Option<usize> },
     /// This key of the dictionary with which NetworkX ends a row.
     Keyed(String),
 }
@@ -37,8 +42,11 @@ impl LengthColumn {
         let names = (0..width.unwrap_or(0)).filter(|column| !is_end(column));
         let (columns, names): (Vec<_>, Vec<_>) =
             names.filter_map(|column| Some((column, header?.get(column)))).unzip();
+        let is_unit =
+            |name: &&str| ["unit", "units", "lengthunit", "lengthunits"].contains(&&*plain(name));
+        let unit = names.iter().position(is_unit).map(|at| columns[at]);
         if let Some(chosen) = wanted.choose(names.iter().copied()) {
-            return Ok(Self::Plain { column: columns[chosen], width });
+            return Ok(Self::Plain { column: columns[chosen], width, unit });
         }
         let mut keys: Vec<_> = rows.iter().flat_map(entries).map(|(key, _)| key).collect();
         keys.sort_unstable();
@@ -58,7 +66,7 @@ impl LengthColumn {
             Some(column) if is_end(&column) => {
                 format!("column {} holds an end of each edge, and not its length", column + 1)
             }
-            Some(column) => return Ok(Self::Plain { column, width }),
+            Some(column) => return Ok(Self::Plain { column, width, unit }),
             None if header.is_some() || !keys.is_empty() => {
                 wanted.not_among("column", names.into_iter().chain(keys))
             }
@@ -74,8 +82,10 @@ impl LengthColumn {
         separator: Separator,
     ) -> Result<Written<'a>, Flaw> {
         let at = offset_of(row.from, text);
-        let (column, width) = match self {
-            Self::Plain { column, width } => (*column, *width),
+        let (column, width, unit) = match self {
+            Self::Plain { column, width, unit } => {
+                (*column, *width, unit.map(|unit| row.get(unit)))
+            }
             Self::Keyed(key) => {
                 let value = entries(row).find(|entry| entry.0 == key).map_or("", |entry| entry.1);
                 return Ok(Written { value: value.to_owned().into(), at });
@@ -100,6 +110,11 @@ impl LengthColumn {
         // Spaces have cut `1 250` or `1.2 km` in two.
         if separator == Separator::Spaces && width == Some(column + 1) && row.width() > column + 1 {
             return Ok(Written { value: row.fields[column..].join(" ").into(), at });
+        }
+        // With its unit beside it, a length cannot be added to one in another.
+        let is_known = |unit: &&str| UNITS.iter().any(|known| known.eq_ignore_ascii_case(unit));
+        if let Some(unit) = unit.filter(is_known).filter(|_| decimal(row.get(column)).is_some()) {
+            return Ok(Written { value: format!("{} {unit}", row.get(column)).into(), at });
         }
         Ok(match row.fields.get(column) {
             Some(&Cow::Borrowed(value)) if !value.is_empty() => {

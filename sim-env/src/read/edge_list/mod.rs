@@ -19,10 +19,11 @@ use self::length_column::LengthColumn;
 use self::rows::{Row, Rows, Separator};
 use super::draft::{Draft, Start};
 use super::lengths::{Decimal, Wanted, Written, measure};
-use super::number;
+use super::{comment, number};
 use crate::error::{counted, quoted};
 use crate::escape::{Spelling, is_anonymous};
 use crate::graph::Edge;
+use crate::names::BATCH;
 use crate::{Flaw, PlaceId, World, WorldError, WorldOptions};
 
 /// What tables of nodes give as the parent of the root.
@@ -51,6 +52,9 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         short_row: None,
         splays: None,
     };
+    // A tree has a place for each row. Blank lines must not pass for many rows.
+    let lines = memchr::memchr_iter(b'\n', layout.data.as_bytes()).count();
+    table.draft.expect_places(lines.min(layout.data.len() / 8));
     let (mut rows, mut row) = (layout.rows(text), Row::default());
     while !table.is_hopeless() && rows.advance(&mut row)? {
         if row.is_chain && options.columns.is_none() {
@@ -64,12 +68,7 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     if !layout.is_certain && options.format.is_none() {
         plausible::check(&draft)?;
     }
-    let is_row = |line: &&str| {
-        let row = Row::of(line, layout.separator);
-        row.is_some_and(|row| row.filled() > 1 && draft.knows(row.get(0)))
-    };
-    // A comment that starts with the name of a node, as `#1,#2` may.
-    if let Some(line) = rows.comments.into_iter().find(is_row) {
+    if let Some(line) = row_in_comment(&layout, &rows.comments, &draft) {
         let reason =
             "skipped this line as a comment; if it is an edge, put its first name in quotes";
         draft.warn(Flaw::on(text, line, reason).to_string());
@@ -87,6 +86,20 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
         }
     }
     draft.finish(options.root.as_deref(), Start::RootOr(PlaceId(0)))
+}
+
+/// The first comment below the header that starts with the name of a node, as `#1,#2` may, or with a
+/// spreadsheet's error. `comments` are those among the rows.
+fn row_in_comment<'a>(layout: &Layout<'a>, comments: &[&'a str], draft: &Draft) -> Option<&'a str> {
+    const ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"];
+    let header = layout.header.as_ref().map_or("", |header| header.from);
+    let above = header.strip_suffix(layout.data).unwrap_or_default().lines().map(str::trim);
+    let above = above.filter(|line| comment(line).is_some());
+    above.chain(comments.iter().copied()).find(|line| {
+        Row::of(line, layout.separator).is_some_and(|row| {
+            row.filled() > 1 && (draft.knows(row.get(0)) || ERRORS.contains(&row.get(0)))
+        })
+    })
 }
 
 /// The rows that have been read.
@@ -120,7 +133,6 @@ impl<'a> Table<'a, '_> {
     }
 
     fn add(&mut self, row: &Row<'a>) -> Result<(), Flaw> {
-        const BATCH: usize = 256;
         let layout = self.layout;
         self.rows += 1;
         let end = |column: usize| row.fields.get(column).cloned().unwrap_or_default();

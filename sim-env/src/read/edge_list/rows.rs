@@ -40,7 +40,7 @@ impl Separator<'_> {
     }
 
     /// What follows the separator, if `text` starts with one.
-    #[inline]
+    #[inline(always)]
     fn strip(self, text: &str) -> Option<&str> {
         match self {
             Self::Char(separator) => {
@@ -157,13 +157,14 @@ impl<'a> Rows<'a> {
             .unwrap_or_else(|| &self.rest[(self.line().len() + 1).min(self.rest.len())..]);
     }
 
-    #[inline]
+    #[inline(always)]
     fn skip_padding(&mut self) {
         if !starts_solid(self.rest) && !self.rest.starts_with('\n') {
             self.skip_spaces();
         }
     }
 
+    #[cold]
     fn skip_spaces(&mut self) {
         let separator = self.separator;
         let rest = self.rest.trim_start_matches(|c: char| {
