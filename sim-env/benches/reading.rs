@@ -2,11 +2,15 @@
 //!
 //! Each format is read at a base size and at ten times that. The base has more nodes than the
 //! largest real file that the project is tested on.
+//!
+//! Given two `treescout` programs, it instead compares their `info` on files of a million nodes:
+//! `cargo bench -p treescout-sim-env --bench reading -- /path/to/old /path/to/new`.
 
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
-use std::time::Instant;
+use std::process::Command;
+use std::time::{Duration, Instant};
 
 use treescout_sim_env::{Format, PlaceId, World, WorldOptions};
 
@@ -16,22 +20,48 @@ const REPEATS: usize = 5;
 /// Gives the text of a file with this many nodes. It may put other files in the folder.
 type Writer = fn(usize, &Path) -> String;
 
+const FILES: [(&str, Writer); 10] = [
+    ("edges", |nodes, _| saved(nodes, Format::EdgeList)),
+    ("spreadsheet", spreadsheet),
+    ("edges, loops", edges_with_loops),
+    ("graphml", |nodes, _| saved(nodes, Format::GraphMl)),
+    ("dot", |nodes, _| saved(nodes, Format::Dot)),
+    ("newick", newick),
+    ("swc", swc),
+    ("movingai", movingai),
+    ("micromouse", micromouse),
+    ("ros", ros),
+];
+
 fn main() {
-    let formats: [(Format, Writer); 8] = [
-        (Format::EdgeList, |nodes, _| saved(nodes, Format::EdgeList)),
-        (Format::GraphMl, |nodes, _| saved(nodes, Format::GraphMl)),
-        (Format::Dot, |nodes, _| saved(nodes, Format::Dot)),
-        (Format::Newick, newick),
-        (Format::Swc, swc),
-        (Format::MovingAi, movingai),
-        (Format::Micromouse, micromouse),
-        (Format::Ros, ros),
-    ];
-    println!("format      nodes at 10x   ns/node at 1x   ns/node at 10x   ratio (1 is linear)");
-    for (format, writer) in formats {
+    let programs: Vec<_> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    if let [old, new] = &programs[..] {
+        return compare([old, new]);
+    }
+    println!("file         nodes at 10x   ns/node at 1x   ns/node at 10x   ratio (1 is linear)");
+    for (name, writer) in FILES {
         let nodes = 10 * BASE_NODES;
         let (small, large) = (measure(writer, BASE_NODES), measure(writer, nodes));
-        println!("{format:<11} {nodes:>12} {small:>15.0} {large:>16.0} {:>7.2}", large / small);
+        println!("{name:<12} {nodes:>12} {small:>15.0} {large:>16.0} {:>7.2}", large / small);
+    }
+}
+
+/// The programs take turns, and the fastest time of each counts.
+fn compare(programs: [&str; 2]) {
+    println!("file           old ms   new ms   ratio");
+    for (name, writer) in FILES {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("world");
+        fs::write(&path, writer(1_000_000, folder.path())).unwrap();
+        let mut fastest = [Duration::MAX; 2];
+        for turn in (0..2).cycle().take(2 * REPEATS) {
+            let began = Instant::now();
+            let output = Command::new(programs[turn]).arg("info").arg(&path).output().unwrap();
+            fastest[turn] = fastest[turn].min(began.elapsed());
+            assert!(output.status.success());
+        }
+        let [old, new] = fastest.map(|time| time.as_secs_f64() * 1e3);
+        println!("{name:<12} {old:>8.0} {new:>8.0} {:>7.2}", old / new);
     }
 }
 
@@ -58,6 +88,23 @@ fn saved(nodes: usize, format: Format) -> String {
     let mut bytes = Vec::new();
     tree(nodes).write(format, &mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
+}
+
+/// A tree with quoted names, a third column and Windows line endings.
+fn spreadsheet(nodes: usize, _: &Path) -> String {
+    let (world, mut text) = (tree(nodes), String::from("From;To;Length\r\n"));
+    for node in 1..nodes as u32 {
+        let parent = world.neighbours(PlaceId(node))[0].0;
+        write!(text, "\"Room {parent}\";\"Room {node}\";{},5\r\n", node % 97).unwrap();
+    }
+    text
+}
+
+/// A tree, and half as many edges again between far nodes, without a header.
+fn edges_with_loops(nodes: usize, _: &Path) -> String {
+    let mut text = saved(nodes, Format::EdgeList).split_off("source,target\n".len());
+    (0..nodes / 2).for_each(|node| writeln!(text, "{node},{}", (node * 7919 + 1) % nodes).unwrap());
+    text
 }
 
 /// A ladder, which nests as deeply as a binary tree can.

@@ -33,7 +33,14 @@ pub(super) fn read(text: &str, options: &WorldOptions) -> Result<World, WorldErr
     let mut builder = name_uniquely(&nodes);
     if let Some(lengths) = lengths {
         // The root's own branch leads nowhere.
-        measure(&mut builder, text, &lengths[1..], None)?;
+        measure(&mut builder, text, &lengths[1..], None).map_err(|flaw| {
+            let mut bare =
+                nodes.iter().zip(&lengths).skip(1).filter(|pair| pair.1.value.is_empty());
+            match bare.next().map(|(node, _)| node.label.parse::<u64>()) {
+                Some(Ok(_)) => flaw.noting("in Newick a comma starts a node, so write 0,5 as 0.5"),
+                _ => flaw,
+            }
+        })?;
     }
     let more =
         if is_nexus { nexus::find_tree(&mut scanner).is_ok() } else { scanner.peek() != Ok(None) };

@@ -103,6 +103,7 @@ fn a_wrong_length_is_refused_with_its_place() {
         ("a,b\nb,c\n".into(), "no column of lengths"),
         ("(a:1,\nb)r;".into(), r#"line 2, column 2: the edge from "r" to "b" has no length"#),
         ("graph {\na -- b [len=1]\nb -- c }".into(), "line 3"),
+        ("(a:0,5,b:1,5);".into(), "write 0,5 as 0.5"),
         ("graph { a -- b }".into(), r#"the node "a" has no position"#),
     ] {
         assert_refused_with(text, &by("auto"), words);
