@@ -33,8 +33,8 @@ index! {
 }
 
 index! {
-    /// An exit's index among the exits of its place, from 0. Every robot must number the exits of
-    /// a place in the same way, on every visit.
+    /// An exit's index among the exits of its place, from 0. Exits without labels must be
+    /// numbered in the same way by every robot, on every visit.
     ExitId
 }
 
@@ -44,15 +44,20 @@ index! {
     NodeId
 }
 
+impl ExitId {
+    /// Stands for an exit that the robot did not list: see [`Guidance`](crate::Guidance).
+    pub const UNSEEN: Self = Self(u32::MAX);
+}
+
 impl NodeId {
-    /// Where every robot starts, and its home.
+    /// Where the first robot to report started.
     pub const ROOT: Self = Self(0);
 }
 
 /// Tells apart the agents that use one robot number in turn.
 ///
 /// An agent keeps its life across reconnections. A new agent picks a life that its predecessors
-/// did not have, and starts from the root.
+/// did not have, and starts by saying where its robot stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Life(pub u64);

@@ -4,11 +4,14 @@
 //! same small vocabulary: a [`Place`] has [`Exits`], numbered by [`ExitId`].
 //!
 //! Over a network they travel inside [`ToCoordinator`] and [`ToAgent`], which the [`codec`] turns
-//! into bytes and a [`link`] carries.
+//! into bytes and a [`link`] carries. Use the codec in a transport of your own too: the `serde`
+//! form of these types leaves out the fields that came after version 1.
 
 pub mod codec;
+mod control;
 mod ids;
 pub mod link;
+mod measure;
 mod order;
 #[doc(hidden)]
 pub mod parameters;
@@ -16,9 +19,13 @@ mod place;
 mod report;
 mod session;
 mod token;
+mod version;
 
+pub use control::{Control, Instruction, Query, Reply};
+pub use measure::{Length, Seconds};
+pub use version::Inexpressible;
 pub use ids::{ExitId, Life, NodeId, RobotId};
-pub use order::{Command, Order};
+pub use order::{Command, Guidance, Order};
 pub use place::{Exit, Exits, Name, Place};
 pub use report::{Report, Sighting};
 pub use session::{

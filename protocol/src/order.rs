@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ExitId, Life, NodeId, RobotId};
+use crate::{ExitId, Length, Life, Name, NodeId, RobotId};
 
 /// The answer to a [`Report`](crate::Report).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -40,6 +40,23 @@ pub enum Command {
         /// says what to do.
         target: NodeId,
     },
-    /// Everything is explored and the robot is home.
+    /// The robot is home, and its work is done.
     Finish,
+    /// The robot asked to be led home, and is there. It reports once it is ready again.
+    Dock,
+}
+
+/// What goes with an [`Order`], for a robot in the field.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Guidance {
+    /// The label of the exit to take, if the robot overlooked it when it last described its place.
+    /// The order's exit is then [`ExitId::UNSEEN`].
+    pub label: Option<Name>,
+    /// The length of the shortest known route home from where the robot stands, if there is one.
+    pub home: Option<Length>,
+    /// Whether the robot stands at its dock.
+    pub at_dock: bool,
+    /// How long to wait before setting out, in milliseconds, because the exit was just blocked.
+    pub pause_ms: u32,
 }

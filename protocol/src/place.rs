@@ -6,7 +6,7 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use crate::ExitId;
+use crate::{ExitId, Length};
 
 /// The name of a place or the label of an exit. Cloning one never allocates.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -134,16 +134,20 @@ impl FromIterator<Exit> for Exits {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Exit {
-    /// What people call the exit, such as `north`.
+    /// What people call the exit, such as `north`. If every exit of a place has a label of its
+    /// own, exits are told apart by label, so a robot may overlook one or see one late.
     pub label: Option<Name>,
     /// The name of the place it leads to. If that place is known, no robot needs to cross.
     pub to: Option<Name>,
+    /// The length of its edge.
+    #[serde(skip)]
+    pub length: Option<Length>,
 }
 
 impl Exit {
     /// An exit with a label.
     pub fn labelled(label: impl Into<Name>) -> Self {
-        Self { label: Some(label.into()), to: None }
+        Self { label: Some(label.into()), ..Self::default() }
     }
 
     /// Declares where the exit leads.

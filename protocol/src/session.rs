@@ -7,21 +7,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Life, Name, Order, Report, RobotId, Token};
+use crate::{Control, Guidance, Life, Name, Order, Reply, Report, RobotId, Token};
 
 /// The time between two heartbeats, unless the coordinator's welcome names another.
-///
-/// Not part of the stable API: it is public for the agent and the coordinator.
-#[doc(hidden)]
 pub const DEFAULT_BEAT: Duration = Duration::from_millis(500);
 
 /// After this many heartbeats without a word from the other end, it counts as lost.
 ///
 /// Each end counts its own beats and not the time that has passed, so a stall of its own never
 /// makes it blame the other.
-///
-/// Not part of the stable API: it is public for the agent and the coordinator.
-#[doc(hidden)]
 pub const SILENT_BEATS: u32 = 8;
 
 /// From an agent to the coordinator.
@@ -40,12 +34,19 @@ pub enum ToCoordinator {
         /// What went wrong, if it leaves before its work is done.
         failure: Option<Name>,
     },
+    /// An operator's query, on a connection of its own and without a hello.
+    Control(Control),
+    // The variants below have bytes of their own. serde numbers the others by their order, so a
+    // new one goes above this comment.
     /// Opens a connection, and is repeated until it is answered.
     #[serde(skip)]
     Hello(Hello),
-    /// A hello in another version of the protocol, of which only the number can be read.
+    /// A hello in a version that this release does not speak. Only the number can be read.
     #[serde(skip)]
     OtherVersion(u16),
+    /// A message of this kind, from a later release, that can safely be ignored.
+    #[serde(skip)]
+    Notice(u8),
 }
 
 /// An agent's claim to a robot's number.
@@ -60,12 +61,25 @@ pub struct Hello {
     pub attempt: u64,
     /// The fleet's shared secret.
     pub token: Option<Token>,
+    /// The version that both ends are to speak on this connection.
+    #[serde(skip, default = "first_version")]
+    pub version: u16,
+}
+
+fn first_version() -> u16 {
+    1
 }
 
 impl Hello {
-    /// The hello on connection number `attempt` of this life of `robot`.
+    /// The hello on connection number `attempt` of this life of `robot`, in version 1.
     pub fn new(robot: RobotId, life: Life, attempt: u64, token: Option<Token>) -> Self {
-        Self { robot, life, attempt, token }
+        Self { robot, life, attempt, token, version: first_version() }
+    }
+
+    /// Asks for `version` of the protocol.
+    #[must_use]
+    pub fn speaking(self, version: u16) -> Self {
+        Self { version, ..self }
     }
 }
 
@@ -88,9 +102,21 @@ pub enum ToAgent {
     Farewell,
     /// The coordinator is closing this connection.
     Refused(Refusal),
-    /// The coordinator speaks this version of the protocol, and the agent another.
+    /// Like a heartbeat, but until the next of those the robot must not drive home by itself.
+    Hold,
+    /// A piece of the answer to an operator.
+    Reply(Reply),
+    // The variants below have bytes of their own. serde numbers the others by their order, so a
+    // new one goes above this comment.
+    /// The coordinator does not speak the hello's version. This is the newest that it does speak.
     #[serde(skip)]
     OtherVersion(u16),
+    /// The answer to a report, with what goes with it.
+    #[serde(skip)]
+    Guided(Order, Guidance),
+    /// A message of this kind, from a later release, that can safely be ignored.
+    #[serde(skip)]
+    Notice(u8),
 }
 
 /// Why the coordinator closes a connection.
@@ -119,16 +145,15 @@ pub enum Remedy {
     None,
     /// Connect again.
     Reconnect,
-    /// The coordinator has no record of how the robot got where it is. Go back to the root, and
+    /// The coordinator has no record of how the robot got where it is. Go back to the dock, and
     /// join under a new life.
     StartOver,
+    /// The mission has ended with the robot still out. Go back to the dock, and stop.
+    GoHome,
 }
 
 /// `text` as one line that fits a small frame and is safe to print: control characters become
 /// spaces, and a long text is cut short.
-///
-/// Not part of the stable API: it is public for the agent and the coordinator.
-#[doc(hidden)]
 pub fn remark(text: impl fmt::Display) -> Name {
     const LONGEST: usize = 800;
     let mut line = String::new();
