@@ -6,10 +6,11 @@ use std::time::Duration;
 use treescout_protocol::codec::{CodecError, VERSION};
 use treescout_protocol::link::Event;
 use treescout_protocol::{
-    DEFAULT_BEAT, Hello, Name, Place, Refusal, Remedy, SILENT_BEATS, ToAgent, ToCoordinator, Token,
+    DEFAULT_BEAT, Guidance, Hello, Name, Order, Place, Refusal, Remedy, SILENT_BEATS, ToAgent,
+    ToCoordinator, Token, remark,
 };
 
-use crate::{Action, Agent, Passage};
+use crate::{Action, Agent, Answer};
 
 /// The wait before the first new attempt. It doubles with each failure, up to [`DEFAULT_BEAT`].
 const FIRST_WAIT: Duration = Duration::from_millis(20);
@@ -18,15 +19,20 @@ const FIRST_WAIT: Duration = Duration::from_millis(20);
 ///
 /// It greets, sends heartbeats, repeats what was lost, and reconnects for as long as it takes.
 /// Times count from any fixed moment. [`join`](crate::join) drives it over a real link.
-///
-/// Not part of the stable API: it is public for the fault simulation.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Connection {
     agent: Agent,
     token: Option<Token>,
     patience: Option<Duration>,
+    return_after: Option<Duration>,
     minds_silence: bool,
+    /// The version of the protocol to speak on the next or the present connection.
+    version: u16,
+    /// Whether the coordinator has forbidden the robot to drive home by itself.
+    is_held: bool,
+    /// Whether the robot has been sent home in this outage, and whether it has set out.
+    is_sent_home: bool,
+    has_strayed: bool,
     phase: Phase,
     moving: bool,
     attempt: u64,
@@ -53,9 +59,6 @@ enum Phase {
 }
 
 /// What a [`Connection`] wants done.
-///
-/// Not part of the stable API: it is public for the fault simulation.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Task {
@@ -63,8 +66,10 @@ pub enum Task {
     Dial,
     /// Send this.
     Send(ToCoordinator),
-    /// Move the robot, then call [`Connection::handle_passage`].
-    Act(Action),
+    /// Do this, then call [`Connection::handle_answer`] or [`Connection::handle_docking`].
+    Act(Action, Guidance),
+    /// The coordinator has been out of reach for too long, so drive home.
+    GoHome,
     /// Stop.
     End(Ending),
 }
@@ -85,6 +90,12 @@ pub enum Ending {
     /// Something else answers at the address.
     #[error("what answers there is not a treescout coordinator: {0}")]
     Stranger(CodecError),
+    /// The coordinator sent something that this agent cannot read.
+    #[error("cannot understand the coordinator, which may be a newer treescout: {0}")]
+    NotUnderstood(CodecError),
+    /// The coordinator is back, but the robot has moved without it, so it must join as a new life.
+    #[error("it drove towards home while the coordinator was out of reach")]
+    Strayed,
     /// The agent's patience ran out. This is why the last attempt failed.
     #[error("gave up waiting for the coordinator: {0}")]
     Unreachable(String),
@@ -105,7 +116,12 @@ impl Connection {
             agent,
             token,
             patience,
+            return_after: None,
             minds_silence: true,
+            version: VERSION,
+            is_held: false,
+            is_sent_home: false,
+            has_strayed: false,
             phase: Phase::Resting,
             moving: false,
             attempt: 0,
@@ -121,9 +137,20 @@ impl Connection {
         connection
     }
 
-    /// Never gives a connection up for its silence.
-    pub(crate) fn ignore_silence(&mut self) {
-        self.minds_silence = false;
+    /// Sets how long an outage may last before [`Task::GoHome`], and whether any silence is waited
+    /// out without dialling again.
+    pub(crate) fn configure(&mut self, return_after: Option<Duration>, waits_out_silence: bool) {
+        (self.return_after, self.minds_silence) = (return_after, !waits_out_silence);
+    }
+
+    /// Whether the coordinator's latest word was that the robot must not drive home by itself.
+    pub fn is_held(&self) -> bool {
+        self.is_held
+    }
+
+    /// Notes that the robot is leaving the place that it last reported from, without an order.
+    pub(crate) fn stray(&mut self) {
+        self.has_strayed = true;
     }
 
     /// The next thing to do.
@@ -145,6 +172,15 @@ impl Connection {
         }
         self.deadline = now + if self.phase == Phase::Joined { self.beat } else { DEFAULT_BEAT };
         self.silent_beats = self.silent_beats.saturating_add(1);
+        let is_overdue =
+            self.outage.zip(self.return_after).is_some_and(|(since, after)| now - since >= after);
+        if is_overdue
+            && !self.moving
+            && !self.is_held
+            && !std::mem::replace(&mut self.is_sent_home, true)
+        {
+            self.tasks.push_back(Task::GoHome);
+        }
         match &self.phase {
             Phase::Resting => {
                 self.attempt += 1;
@@ -170,7 +206,8 @@ impl Connection {
             (Phase::Ended, _) => {}
             (Phase::Leaving(ending), Event::Closed(_)) => self.end(ending.clone()),
             (Phase::Leaving(_), _) => {}
-            // A connection given up for its silence may yet bring this.
+            // A connection given up for its silence may yet bring these.
+            (_, Event::Message(ToAgent::Hold)) => self.is_held = true,
             (_, Event::Message(ToAgent::Farewell)) => self.say_goodbye(Ending::Complete, now),
             (Phase::Resting, _) => {}
             (Phase::Dialling, Event::Opened) => {
@@ -179,15 +216,23 @@ impl Connection {
             }
             (_, Event::Message(message)) => self.handle_message(message, now),
             (Phase::Greeting, Event::Garbage(error)) => self.end(Ending::Stranger(error)),
-            (_, Event::Garbage(error)) => self.rest(error.to_string(), now),
+            // Another connection would only bring the same message again.
+            (_, Event::Garbage(error)) => self.end(Ending::NotUnderstood(error)),
             (_, Event::Closed(reason)) => self.rest(reason, now),
             _ => {}
         }
     }
 
-    /// Takes in the result of [`Task::Act`], as [`Agent::handle_passage`] does.
-    pub fn handle_passage(&mut self, passage: Passage, survey: Option<Place>) {
-        self.agent.handle_passage(passage, survey);
+    /// Takes in the result of a move, as [`Agent::handle_answer`] does.
+    pub fn handle_answer(&mut self, answer: Answer) {
+        self.agent.handle_answer(answer);
+        self.moving = false;
+        self.report();
+    }
+
+    /// Takes in the result of docking, as [`Agent::handle_docking`] does.
+    pub fn handle_docking(&mut self, place: Option<Place>) {
+        self.agent.handle_docking(place);
         self.moving = false;
         self.report();
     }
@@ -201,14 +246,10 @@ impl Connection {
 
     fn handle_message(&mut self, message: ToAgent, now: Duration) {
         match message {
-            ToAgent::Order(order) => match self.agent.handle_order(&order) {
-                Some(Action::Finish) => self.say_goodbye(Ending::Complete, now),
-                Some(action) => {
-                    self.moving = true;
-                    self.tasks.push_back(Task::Act(action));
-                }
-                None => {}
-            },
+            ToAgent::Order(order) => self.handle_order(&order, Guidance::default(), now),
+            ToAgent::Guided(order, guidance) => self.handle_order(&order, guidance, now),
+            ToAgent::Heartbeat => self.is_held = false,
+            ToAgent::Welcome { .. } if self.has_strayed => self.say_goodbye(Ending::Strayed, now),
             ToAgent::Welcome { beat_ms } if self.phase == Phase::Greeting => {
                 tracing::info!("joined the mission");
                 self.phase = Phase::Joined;
@@ -218,6 +259,7 @@ impl Connection {
                     tracing::warn!("connected to the coordinator");
                 }
                 (self.wait, self.outage, self.complained) = (FIRST_WAIT, None, false);
+                self.is_sent_home = false;
                 self.report();
             }
             ToAgent::Resend(seq) if self.awaiting() == Some(seq) => self.report(),
@@ -225,9 +267,27 @@ impl Connection {
                 self.rest(refusal.to_string(), now);
             }
             ToAgent::Refused(refusal) => self.end(Ending::Refused(refusal)),
+            ToAgent::OtherVersion(version) if (1..VERSION).contains(&version) => {
+                self.rest(format!("it speaks version {version} of the protocol"), now);
+                self.version = version;
+            }
             ToAgent::OtherVersion(version) => self.end(Ending::OtherVersion(version)),
             _ => {}
         }
+    }
+
+    fn handle_order(&mut self, order: &Order, mut guidance: Guidance, now: Duration) {
+        // An order that was on its way is for a place that the robot has left.
+        let Some(action) = self.agent.handle_order(order).filter(|_| !self.has_strayed) else {
+            return;
+        };
+        // Under version 1 every life starts at the one dock.
+        guidance.at_dock |= self.version == 1 && order.seq == 0;
+        if action == Action::Finish {
+            self.say_goodbye(Ending::Complete, now);
+        }
+        self.moving = true;
+        self.tasks.push_front(Task::Act(action, guidance));
     }
 
     fn awaiting(&self) -> Option<u64> {
@@ -237,7 +297,7 @@ impl Connection {
     fn greet(&mut self) {
         let report = self.agent.report();
         let hello = Hello::new(report.robot, report.life, self.attempt, self.token.clone());
-        self.send(ToCoordinator::Hello(hello));
+        self.send(ToCoordinator::Hello(hello.speaking(self.version)));
     }
 
     fn report(&mut self) {
@@ -247,10 +307,19 @@ impl Connection {
     }
 
     fn send(&mut self, message: ToCoordinator) {
-        self.tasks.push_back(Task::Send(message));
+        match message.for_version(self.version) {
+            Ok(message) => self.tasks.push_back(Task::Send(message)),
+            Err(need) => {
+                self.leave(remark(format_args!("{need}; upgrade the coordinator")), self.deadline)
+            }
+        }
     }
 
     fn rest(&mut self, reason: String, now: Duration) {
+        // Whatever answers next may be a newer coordinator.
+        if self.phase != Phase::Greeting {
+            self.version = VERSION;
+        }
         let since = *self.outage.get_or_insert(now);
         tracing::debug!("no connection: {reason}");
         if now - since >= DEFAULT_BEAT && !std::mem::replace(&mut self.complained, true) {
@@ -270,8 +339,8 @@ impl Connection {
         if !matches!(self.phase, Phase::Greeting | Phase::Joined) {
             return self.end(ending);
         }
-        let failure = if let Ending::Left(reason) = &ending { Some(reason.clone()) } else { None };
-        self.tasks.retain(|task| !matches!(task, Task::Act(_)));
+        let failure = (ending != Ending::Complete).then(|| remark(&ending));
+        self.tasks.retain(|task| !matches!(task, Task::Act(Action::Take { .. } | Action::Dock, _)));
         self.send(ToCoordinator::Goodbye { failure });
         self.phase = Phase::Leaving(ending);
         self.deadline = now + 2 * DEFAULT_BEAT;
@@ -285,7 +354,7 @@ impl Connection {
 
 #[cfg(test)]
 mod tests {
-    use treescout_protocol::{Command, ExitId, Exits, Life, NodeId, Order, RobotId};
+    use treescout_protocol::{Command, ExitId, Exits, Life, NodeId, RobotId};
 
     use super::*;
 
@@ -325,7 +394,7 @@ mod tests {
     #[test]
     fn a_repeated_order_moves_the_robot_once_and_heartbeats_go_on_meanwhile() {
         let mut connection = joined();
-        assert!(matches!(tell(&mut connection, order(0))[..], [Task::Act(_)]));
+        assert!(matches!(tell(&mut connection, order(0))[..], [Task::Act(..)]));
         assert_eq!(tell(&mut connection, order(0)), []);
         let heartbeat = Task::Send(ToCoordinator::Heartbeat { awaiting: None });
         assert_eq!(next_timeout(&mut connection), [heartbeat]);
@@ -343,7 +412,7 @@ mod tests {
     #[test]
     fn on_one_machine_a_stalled_coordinator_is_waited_for() {
         let mut connection = joined();
-        connection.ignore_silence();
+        connection.configure(None, true);
         let mut tasks = (0..3 * SILENT_BEATS).flat_map(|_| next_timeout(&mut connection));
         assert!(tasks.all(|task| matches!(task, Task::Send(_))));
     }
@@ -364,6 +433,61 @@ mod tests {
         }
         assert!(waits.is_sorted() && waits[0] < waits[3] && waits[waits.len() - 1] <= DEFAULT_BEAT);
         assert!(now >= Duration::from_secs(5));
+    }
+
+    #[test]
+    fn a_message_that_cannot_be_read_ends_the_agent() {
+        let mut connection = joined();
+        tasks(&mut connection);
+        let error = CodecError::Malformed("it holds an unknown tag");
+        connection.handle_event(Event::Garbage(error.clone()), START);
+        assert_eq!(tasks(&mut connection), [Task::End(Ending::NotUnderstood(error))]);
+    }
+
+    /// Dials again, and returns the version of the hello.
+    fn redial(connection: &mut Connection) -> u16 {
+        assert_eq!(next_timeout(connection), [Task::Dial]);
+        connection.handle_event(Event::Opened, START);
+        match &tasks(connection)[..] {
+            [Task::Send(ToCoordinator::Hello(hello))] => hello.version,
+            other => panic!("{other:?}"),
+        }
+    }
+
+    #[test]
+    fn the_newest_version_that_both_speak_is_found_again_after_each_outage() {
+        let mut connection = fresh(None);
+        connection.handle_event(Event::Opened, START);
+        tell(&mut connection, ToAgent::OtherVersion(1));
+        assert_eq!(redial(&mut connection), 1);
+        tell(&mut connection, ToAgent::Welcome { beat_ms: 500 });
+        connection.handle_event(Event::Closed("upgrading".into()), START);
+        assert_eq!(redial(&mut connection), VERSION);
+    }
+
+    #[test]
+    fn what_an_old_coordinator_cannot_be_told_makes_the_agent_leave_with_the_reason() {
+        let mut connection = joined();
+        connection.version = 1;
+        tell(&mut connection, order(0));
+        connection.handle_answer(Answer::new(crate::Passage::BlockedNow, None));
+        let tasks = tasks(&mut connection);
+        let [Task::Send(ToCoordinator::Goodbye { failure: Some(reason) })] = &tasks[..] else {
+            panic!("{tasks:?}");
+        };
+        assert!(reason.contains("upgrade the coordinator"), "{reason}");
+    }
+
+    #[test]
+    fn a_robot_is_sent_home_after_a_long_outage_unless_it_is_held() {
+        for (word, is_sent) in [(ToAgent::Heartbeat, true), (ToAgent::Hold, false)] {
+            let mut connection = joined();
+            connection.configure(Some(Duration::from_secs(2)), false);
+            tell(&mut connection, word);
+            connection.handle_event(Event::Closed("gone".into()), START);
+            let tasks = (0..20).flat_map(|_| next_timeout(&mut connection));
+            assert_eq!(tasks.filter(|task| *task == Task::GoHome).count(), usize::from(is_sent));
+        }
     }
 
     #[test]

@@ -1,21 +1,18 @@
 //! The agent's loop: a [`Connection`] driven by a real link, clock and environment.
 
-use std::future::{Future, poll_fn};
+use std::future::Future;
 use std::io;
-use std::pin::{Pin, pin};
-use std::task::{Context, Poll};
+use std::pin::pin;
 use std::time::Duration;
 
-use tokio::time::{Instant, Sleep, sleep};
+use tokio::time::sleep;
 use tracing::Instrument;
 use treescout_protocol::link::Link;
-use treescout_protocol::{ExitId, Life, Place, Remedy, RobotId, Token, remark};
+use treescout_protocol::{Guidance, Life, Name, Remedy, Report, RobotId, Token, remark};
 
-use crate::machine::carry_out;
+use crate::driver::{Driver, INTERRUPTED, Stop, lasting};
 use crate::trail::Trail;
-use crate::{
-    Action, Agent, Bookmark, Connection, Ending, Environment, EnvironmentError, Passage, Task,
-};
+use crate::{Action, Agent, Connection, Ending, Environment, EnvironmentError, Request, Task};
 
 /// Settings for [`join`].
 #[derive(Clone, Debug)]
@@ -29,17 +26,15 @@ pub struct JoinOptions {
     pub pace: Duration,
     /// How long the coordinator may be out of reach. The default is for ever.
     pub patience: Option<Duration>,
-    /// Whether the coordinator is on this machine, where no link fails in silence. A coordinator
-    /// that says nothing is then waited for, and not dialled again.
-    ///
-    /// Not part of the stable API: it is public for the runtime `processes`.
-    #[doc(hidden)]
-    pub same_machine: bool,
-    /// Where an earlier agent left off, to carry on as that agent.
-    ///
-    /// Not part of the stable API: it is public for the runtime `processes`.
-    #[doc(hidden)]
-    pub bookmark: Option<Bookmark>,
+    /// How long it may be out of reach before the robot drives home by itself. By default the
+    /// robot waits where it is.
+    pub return_after: Option<Duration>,
+    /// Whether the coordinator's own process started this agent, and will stop it. The agent then
+    /// waits out any silence, and never drives home by itself.
+    pub supervised: bool,
+    /// The last report of an earlier agent, to carry on as that agent. The robot must stand where
+    /// it did then, which only a simulated one is sure to.
+    pub resume_from: Option<Report>,
 }
 
 impl JoinOptions {
@@ -50,8 +45,9 @@ impl JoinOptions {
             token: None,
             pace: Duration::ZERO,
             patience: None,
-            same_machine: false,
-            bookmark: None,
+            return_after: None,
+            supervised: false,
+            resume_from: None,
         }
     }
 }
@@ -69,13 +65,17 @@ pub enum JoinError {
     /// The operating system gave no random numbers.
     #[error(transparent)]
     Io(#[from] io::Error),
+    /// The robot had to go home by itself, and could not, for this reason.
+    #[error("the robot cannot go home by itself: {0}")]
+    Stranded(&'static str),
 }
 
-/// Takes part in a mission as one robot, which must stand at the root, until its work is done or
-/// `stop` completes.
+/// Takes part in a mission as one robot, from wherever it stands, until its work is done and it is
+/// home, or `stop` completes.
 ///
 /// The coordinator may start later, and may go away and come back. Heartbeats go on while the
-/// environment is awaited, but not while it blocks the thread.
+/// environment is awaited, but not while it blocks the thread. A robot that hears of the end while
+/// it is out drives home along its trail. If it ends anywhere else, the log says where.
 pub async fn join(
     environment: &mut dyn Environment,
     link: &mut dyn Link,
@@ -83,172 +83,220 @@ pub async fn join(
     stop: impl Future<Output = ()> + Send,
 ) -> Result<(), JoinError> {
     let span = tracing::info_span!("robot", id = options.robot.0);
-    let result = live(environment, link, options, pin!(stop)).instrument(span).await;
-    environment.close().await;
+    let mut robot = Robot { environment, trail: None, options, is_moving: false };
+    let result = robot.live(link, pin!(lasting(stop))).instrument(span).await;
+    robot.say_where();
+    robot.environment.close().await;
     result
 }
 
-type Stop<'a> = Pin<&'a mut (dyn Future<Output = ()> + Send)>;
+struct Robot<'a> {
+    environment: &'a mut dyn Environment,
+    /// `None` until the robot has looked around.
+    trail: Option<Trail>,
+    options: JoinOptions,
+    /// Whether a move was begun and has not ended.
+    is_moving: bool,
+}
 
-/// Goes through as many lives as it takes.
-async fn live(
-    environment: &mut dyn Environment,
-    link: &mut dyn Link,
-    mut options: JoinOptions,
-    mut stop: Stop<'_>,
-) -> Result<(), JoinError> {
-    let mut trail = Trail::default();
-    loop {
-        let agent = tokio::select! {
-            agent = prepare(environment, &mut trail, &mut options) => agent?,
-            () = &mut stop => return Err(JoinError::Ended(Ending::Left(INTERRUPTED.into()))),
-        };
-        let (token, patience) = (options.token.clone(), options.patience);
-        let mut radio = Radio {
-            connection: Connection::new(agent, token, patience, Duration::ZERO),
-            link,
-            stop: Some(stop.as_mut()),
-            start: Instant::now(),
-            alarm: Box::pin(sleep(Duration::ZERO)),
-        };
-        if options.same_machine {
-            radio.connection.ignore_silence();
-        }
-        match radio.obey(environment, &mut trail, options.pace).await? {
-            Ending::Complete => return Ok(()),
-            Ending::Refused(refusal) if refusal.remedy == Remedy::StartOver => {
-                tracing::warn!("going back to the root to start over: {refusal}");
+impl Robot<'_> {
+    /// Goes through as many lives as it takes.
+    async fn live(&mut self, link: &mut dyn Link, mut stop: Stop<'_>) -> Result<(), JoinError> {
+        loop {
+            let agent = unless(&mut stop, self.wake()).await?;
+            let JoinOptions { token, patience, return_after, supervised, .. } =
+                self.options.clone();
+            let mut connection = Connection::new(agent, token, patience, Duration::ZERO);
+            connection.configure(return_after, supervised);
+            let mut driver = Driver::new(connection, link, stop.as_mut());
+            let ending = self.obey(&mut driver).await?;
+            let is_held = driver.connection.is_held() || supervised;
+            let has_name = self.trail().here().is_some();
+            match &ending {
+                Ending::Complete => return unless(&mut stop, self.go_home(is_held)).await,
+                // Without a name, a place can be recognised only at the root.
+                Ending::Strayed if has_name => {}
+                Ending::Strayed => unless(&mut stop, self.go_home(false)).await?,
+                Ending::Refused(refusal) if refusal.remedy == Remedy::StartOver => {
+                    tracing::warn!("starting over: {refusal}");
+                    if !has_name || (!is_held && self.trail().leads_home()) {
+                        unless(&mut stop, self.go_home(is_held)).await?;
+                    }
+                }
+                Ending::Refused(refusal) if refusal.remedy == Remedy::GoHome && !supervised => {
+                    tracing::warn!("{refusal}");
+                    unless(&mut stop, self.go_home(is_held)).await?;
+                    return Err(JoinError::Ended(ending));
+                }
+                Ending::Unreachable(_) if return_after.is_some() && !is_held => {
+                    unless(&mut stop, self.go_home(false)).await?;
+                    return Err(JoinError::Ended(ending));
+                }
+                _ => return Err(JoinError::Ended(ending)),
             }
-            ending => return Err(JoinError::Ended(ending)),
         }
     }
-}
 
-const INTERRUPTED: &str = "the agent was interrupted";
-
-/// Brings the robot to where its next life begins.
-async fn prepare(
-    environment: &mut dyn Environment,
-    trail: &mut Trail,
-    options: &mut JoinOptions,
-) -> Result<Agent, JoinError> {
-    if let Some(bookmark) = options.bookmark.take() {
-        let agent = bookmark.resume(environment).await?;
-        *trail = bookmark.into_trail();
-        return Ok(agent);
+    fn trail(&mut self) -> &mut Trail {
+        self.trail.get_or_insert_with(|| Trail::new(None))
     }
-    trail.retrace(environment).await?;
-    Ok(Agent::new(options.robot, Life::random()?, environment.look().await?))
-}
 
-/// The part of an agent that keeps running while the robot moves.
-struct Radio<'a> {
-    connection: Connection,
-    link: &'a mut dyn Link,
-    /// `None` once it has completed.
-    stop: Option<Stop<'a>>,
-    start: Instant,
-    alarm: Pin<Box<Sleep>>,
-}
+    /// Begins a life by looking where the robot stands.
+    async fn wake(&mut self) -> Result<Agent, JoinError> {
+        if let Some(report) = self.options.resume_from.take() {
+            return Ok(Agent::after(report));
+        }
+        let place = self.environment.look().await?;
+        self.trail.get_or_insert_with(|| Trail::new(place.name.clone()));
+        Ok(Agent::new(self.options.robot, Life::random()?, place))
+    }
 
-impl Radio<'_> {
-    async fn obey(
-        &mut self,
-        environment: &mut dyn Environment,
-        trail: &mut Trail,
-        pace: Duration,
-    ) -> Result<Ending, EnvironmentError> {
+    /// Does what the connection asks, until it ends.
+    async fn obey(&mut self, driver: &mut Driver<'_>) -> Result<Ending, EnvironmentError> {
         let mut failure = None;
         loop {
-            let (exit, survey) = match self.next_task().await {
-                Task::Act(Action::Take { exit, survey }) => (exit, survey),
-                Task::End(ending) => return failure.map_or(Ok(ending), Err),
+            let (done, ending) = match driver.next_task().await {
+                Task::Act(Action::Finish, _) => {
+                    self.trail().note_dock(true);
+                    continue;
+                }
+                Task::Act(action, guidance) => self.act(driver, action, &guidance).await,
+                Task::GoHome => self.return_alone(driver).await,
+                Task::End(ending) => (Ok(()), Some(ending)),
                 _ => continue,
             };
-            tracing::trace!(%exit, survey, "moving");
-            let mut moving = pin!(travel(environment, trail, exit, survey, pace));
-            tokio::select! {
-                biased;
-                moved = &mut moving => match moved {
-                    Ok((passage, place)) => self.connection.handle_passage(passage, place),
-                    Err(error) => {
-                        self.connection.leave(remark(&error), self.start.elapsed());
-                        failure = Some(error);
-                    }
-                },
-                ending = self.ending() => {
-                    // The way back is known only from a place, not from halfway along an edge.
-                    if matches!(&ending, Ending::Refused(r) if r.remedy == Remedy::StartOver) {
-                        moving.await?;
-                    }
-                    return Ok(ending);
+            if let Err(error) = done {
+                driver.leave(remark(&error));
+                failure = Some(error);
+            }
+            if let Some(ending) = ending {
+                return failure.map_or(Ok(ending), Err);
+            }
+        }
+    }
+
+    /// Carries out an order, and also returns the connection's ending if that came meanwhile.
+    async fn act(
+        &mut self,
+        driver: &mut Driver<'_>,
+        action: Action,
+        guidance: &Guidance,
+    ) -> (Result<(), EnvironmentError>, Option<Ending>) {
+        let Action::Take { exit, survey } = action else {
+            self.trail().note_dock(true);
+            let (docked, ending) = driver.during(self.environment.dock(), |_| false).await;
+            let done = docked.transpose().map(|place| {
+                place.into_iter().for_each(|place| driver.connection.handle_docking(place));
+            });
+            return (done, ending);
+        };
+        tracing::trace!(%exit, survey, "moving");
+        self.trail().note_dock(guidance.at_dock);
+        let request = Request::guided(exit, survey, guidance);
+        let (environment, pace) = (&mut *self.environment, self.options.pace);
+        let moving = async {
+            if !pace.is_zero() {
+                sleep(pace).await;
+            }
+            environment.travel(&request).await
+        };
+        self.is_moving = true;
+        let (answer, ending) = driver.during(moving, needs_a_place(self.options.supervised)).await;
+        let done = answer.transpose().map(|answer| {
+            let Some(answer) = answer else { return };
+            self.is_moving = false;
+            self.trail().record(&request, &answer);
+            driver.connection.handle_answer(answer);
+        });
+        (done, ending)
+    }
+
+    /// Drives home along the trail, until the robot is there or the connection ends.
+    async fn return_alone(
+        &mut self,
+        driver: &mut Driver<'_>,
+    ) -> (Result<(), EnvironmentError>, Option<Ending>) {
+        if self.trail().leads_home() {
+            tracing::warn!("the coordinator is out of reach, so the robot drives home by itself");
+            driver.connection.stray();
+        } else if !self.trail().is_home() {
+            tracing::warn!("the coordinator is out of reach, and the robot knows no way home");
+        }
+        while self.trail().leads_home() {
+            let (stepped, ending) = driver.during(self.step_back(), needs_a_place(false)).await;
+            match (stepped.transpose(), ending) {
+                (Ok(_), None) => {}
+                // The coordinator may know another way, once it is back.
+                (Err(error), None)
+                    if self.trail().leads_home() && self.environment.look().await.is_ok() =>
+                {
+                    tracing::warn!("the robot waits where it is: {error}");
+                    break;
                 }
+                (stepped, ending) => return (stepped.map(drop), ending),
             }
         }
+        (Ok(()), None)
     }
 
-    /// Keeps in touch during a move, when no further order can come.
-    async fn ending(&mut self) -> Ending {
-        loop {
-            if let Task::End(ending) = self.next_task().await {
-                return ending;
-            }
-        }
+    async fn step_back(&mut self) -> Result<(), EnvironmentError> {
+        let Some(trail) = &mut self.trail else { return Ok(()) };
+        self.is_moving = true;
+        let stepped = trail.step_back(self.environment, self.options.pace).await;
+        self.is_moving = false;
+        stepped
     }
 
-    /// The next task that is not the link's.
-    async fn next_task(&mut self) -> Task {
-        poll_fn(|context| self.poll_task(context)).await
+    /// Drives home along the trail, unless the robot `is_held` where it stands.
+    async fn go_home(&mut self, is_held: bool) -> Result<(), JoinError> {
+        if self.trail().is_home() {
+            return Ok(());
+        } else if is_held {
+            let reason = "it might meet a team mate, defy a pause or enter a closed passage";
+            return Err(JoinError::Stranded(reason));
+        } else if !self.trail().leads_home() {
+            return Err(JoinError::Stranded("it was restarted away from its dock"));
+        }
+        tracing::warn!("the robot drives home by itself");
+        while self.trail().leads_home() {
+            self.step_back().await?;
+        }
+        Ok(())
     }
 
-    fn poll_task(&mut self, context: &mut Context<'_>) -> Poll<Task> {
-        loop {
-            match self.connection.poll_task() {
-                Some(Task::Dial) => self.link.dial(),
-                Some(Task::Send(message)) => {
-                    if let Err(error) = self.link.send(&message) {
-                        self.connection.leave(remark(error), self.start.elapsed());
-                    }
-                }
-                Some(task) => return Poll::Ready(task),
-                None if self.poll_input(context) => {}
-                None => return Poll::Pending,
-            }
+    fn say_where(&self) {
+        let Some(trail) = self.trail.as_ref().filter(|_| !self.options.supervised) else { return };
+        let place = trail
+            .here()
+            .map_or("a place without a name".to_owned(), |name: &Name| format!("{name:?}"));
+        let robot = self.options.robot;
+        if self.is_moving {
+            tracing::warn!("robot {robot} is away from its dock: it was stopped leaving {place}");
+        } else if !trail.is_home() {
+            tracing::warn!("robot {robot} is away from its dock, at {place}");
         }
-    }
-
-    /// Gives the connection one input, if there is one.
-    fn poll_input(&mut self, context: &mut Context<'_>) -> bool {
-        let due = self.start + self.connection.poll_timeout();
-        if self.alarm.deadline() != due {
-            self.alarm.as_mut().reset(due);
-        }
-        if self.stop.take_if(|stop| stop.as_mut().poll(context).is_ready()).is_some() {
-            self.connection.leave(INTERRUPTED.into(), self.start.elapsed());
-        } else if self.alarm.as_mut().poll(context).is_ready() {
-            self.connection.handle_timeout(self.start.elapsed());
-        } else if let Poll::Ready(event) = self.link.poll_event(context) {
-            self.connection.handle_event(event, self.start.elapsed());
-        } else {
-            return false;
-        }
-        true
     }
 }
 
-async fn travel(
-    environment: &mut dyn Environment,
-    trail: &mut Trail,
-    exit: ExitId,
-    survey: bool,
-    pace: Duration,
-) -> Result<(Passage, Option<Place>), EnvironmentError> {
-    if !pace.is_zero() {
-        sleep(pace).await;
+/// Whether the robot will drive on after an ending, so that its move must be finished first. The
+/// way back is known only from a place, not from halfway along an edge.
+fn needs_a_place(is_supervised: bool) -> impl Fn(&Ending) -> bool {
+    move |ending| match ending {
+        Ending::Refused(refusal) if refusal.remedy == Remedy::StartOver => true,
+        Ending::Refused(refusal) => refusal.remedy == Remedy::GoHome && !is_supervised,
+        Ending::Complete | Ending::Strayed | Ending::Unreachable(_) => !is_supervised,
+        _ => false,
     }
-    let (passage, place) = carry_out(environment, exit, survey).await?;
-    if let Passage::Arrived { back, .. } = passage {
-        trail.record(exit, back);
+}
+
+/// Does `work`, unless `stop` completes first.
+async fn unless<T>(
+    stop: &mut Stop<'_>,
+    work: impl Future<Output = Result<T, JoinError>>,
+) -> Result<T, JoinError> {
+    tokio::select! {
+        biased;
+        done = work => done,
+        () = stop => Err(JoinError::Ended(Ending::Left(INTERRUPTED.into()))),
     }
-    Ok((passage, place))
 }

@@ -6,6 +6,7 @@
 mod connection;
 mod contract;
 mod dir;
+mod driver;
 mod environment;
 mod exec;
 mod join;
@@ -17,8 +18,7 @@ pub use async_trait::async_trait;
 pub use connection::{Connection, Ending, Task};
 pub use contract::{Breach, Clause, ContractReport, check_contract};
 pub use dir::{DirectoryRobot, DirectoryTree};
-pub use environment::{Environment, EnvironmentError, Passage};
+pub use environment::{Answer, Environment, EnvironmentError, Passage, Request};
 pub use exec::{Adapter, AdapterError, AdapterProcess, replay_adapter_output};
 pub use join::{JoinError, JoinOptions, join};
 pub use machine::{Action, Agent};
-pub use trail::Bookmark;

@@ -1,8 +1,10 @@
 //! The agent's state machine: orders in, reports out, and no I/O.
 
-use treescout_protocol::{Command, ExitId, Life, Order, Place, Report, RobotId, Sighting};
+use treescout_protocol::{
+    Command, ExitId, Guidance, Life, Order, Place, Report, RobotId, Sighting,
+};
 
-use crate::{Environment, EnvironmentError, Passage};
+use crate::{Answer, Environment, EnvironmentError, Passage, Request};
 
 /// One robot's end of the conversation with the coordinator.
 ///
@@ -18,6 +20,7 @@ pub struct Agent {
 enum Phase {
     Asking,
     Moving,
+    Docking,
     Finished,
 }
 
@@ -32,18 +35,20 @@ pub enum Action {
         /// Whether to look around on arrival.
         survey: bool,
     },
-    /// Stop: the robot is home and everything is explored.
+    /// Stop: the robot is home and its work is done.
     Finish,
+    /// Dock, as the robot asked to, then call [`Agent::handle_docking`].
+    Dock,
 }
 
 impl Agent {
-    /// An agent whose robot stands at the root and sees `root` there.
-    pub fn new(robot: RobotId, life: Life, root: Place) -> Self {
-        Self::after(Report::new(robot, life, 0, Sighting::Start(root)))
+    /// An agent whose robot has had no order yet, and stands at `place`.
+    pub fn new(robot: RobotId, life: Life, place: Place) -> Self {
+        Self::after(Report::new(robot, life, 0, Sighting::Start(place)))
     }
 
     /// The agent that has just made `report`.
-    pub(crate) fn after(report: Report) -> Self {
+    pub fn after(report: Report) -> Self {
         Self { report, phase: Phase::Asking }
     }
 
@@ -70,6 +75,7 @@ impl Agent {
         let (phase, action) = match order.command {
             Command::Move { exit, survey, .. } => (Phase::Moving, Action::Take { exit, survey }),
             Command::Finish => (Phase::Finished, Action::Finish),
+            Command::Dock => (Phase::Docking, Action::Dock),
             _ => return None,
         };
         self.phase = phase;
@@ -80,42 +86,65 @@ impl Agent {
     /// returns the report to send. Without a move under way it changes nothing.
     #[inline(always)]
     pub fn handle_passage(&mut self, passage: Passage, survey: Option<Place>) -> &Report {
+        self.handle_answer(Answer::new(passage, survey))
+    }
+
+    /// Like [`Agent::handle_passage`], with all that a robot can say of a move.
+    #[inline(always)]
+    pub fn handle_answer(&mut self, answer: Answer) -> &Report {
         if self.phase == Phase::Moving {
-            self.phase = Phase::Asking;
-            self.report.seq += 1;
-            self.report.sighting = match (passage, survey) {
+            (self.report.length, self.report.recall) = (answer.length, answer.recall);
+            self.ask(match (answer.passage, answer.place) {
                 (Passage::Arrived { back, .. }, Some(place)) => Sighting::Surveyed { back, place },
                 (Passage::Arrived { back, name }, None) => Sighting::Arrived { back, name },
                 (Passage::Blocked, _) => Sighting::Blocked,
-            };
+                (Passage::BlockedNow, _) => Sighting::BlockedNow,
+                (Passage::BlockedForMe, _) => Sighting::BlockedForMe,
+            });
         }
         &self.report
     }
 
-    /// Carries out `order` in `environment`, and returns the report to send if the robot moved.
+    /// Takes in the result of [`Action::Dock`], as [`Environment::dock`] gives it, and returns the
+    /// report to send. Unless the robot was told to dock, it changes nothing.
+    pub fn handle_docking(&mut self, place: Option<Place>) -> &Report {
+        if self.phase == Phase::Docking {
+            (self.report.length, self.report.recall) = (None, false);
+            self.ask(place.map_or(Sighting::Retired, Sighting::Docked));
+        }
+        &self.report
+    }
+
+    #[inline(always)]
+    fn ask(&mut self, sighting: Sighting) {
+        self.phase = Phase::Asking;
+        self.report.seq += 1;
+        self.report.sighting = sighting;
+    }
+
+    /// Carries out `order` in `environment`, and returns the report to send, if there is a new one.
     pub async fn obey(
         &mut self,
         order: &Order,
         environment: &mut dyn Environment,
     ) -> Result<Option<&Report>, EnvironmentError> {
-        let Some(Action::Take { exit, survey }) = self.handle_order(order) else {
-            return Ok(None);
-        };
-        let (passage, place) = carry_out(environment, exit, survey).await?;
-        Ok(Some(self.handle_passage(passage, place)))
+        self.obey_with(order, &Guidance::default(), environment).await
     }
-}
 
-/// Does what [`Action::Take`] asks, and returns what [`Agent::handle_passage`] needs.
-pub(crate) async fn carry_out(
-    environment: &mut dyn Environment,
-    exit: ExitId,
-    survey: bool,
-) -> Result<(Passage, Option<Place>), EnvironmentError> {
-    let passage = environment.take(exit).await?;
-    let place = match passage {
-        Passage::Arrived { .. } if survey => Some(environment.look().await?),
-        _ => None,
-    };
-    Ok((passage, place))
+    /// Like [`Agent::obey`], for an order that came with `guidance`.
+    pub async fn obey_with(
+        &mut self,
+        order: &Order,
+        guidance: &Guidance,
+        environment: &mut dyn Environment,
+    ) -> Result<Option<&Report>, EnvironmentError> {
+        Ok(match self.handle_order(order) {
+            Some(Action::Take { exit, survey }) => {
+                let answer = environment.travel(&Request::guided(exit, survey, guidance)).await?;
+                Some(self.handle_answer(answer))
+            }
+            Some(Action::Dock) => Some(self.handle_docking(environment.dock().await?)),
+            Some(Action::Finish) | None => None,
+        })
+    }
 }

@@ -1,82 +1,147 @@
-//! The way from the root to where a robot stands.
+//! The way back from where a robot stands to its dock, for when no coordinator leads it.
 
-use serde::{Deserialize, Serialize};
-use treescout_protocol::{ExitId, Report, Sighting};
+use std::collections::HashMap;
+use std::time::Duration;
 
-use crate::{Agent, Environment, EnvironmentError, Passage};
+use treescout_protocol::{ExitId, Name};
 
-/// Where an agent left off. With it, a new robot at the root can carry on as that agent, so that
-/// a simulation that was paused goes on with the very moves it would have made.
-///
-/// Not part of the stable API: it is public for the runtimes.
-#[doc(hidden)]
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bookmark {
-    report: Report,
-    trail: Trail,
+use crate::{Answer, Environment, EnvironmentError, Passage, Request};
+
+/// The pause before an exit on the way home is tried again. It doubles with each try.
+const FIRST_PAUSE: Duration = Duration::from_millis(10);
+const TRIES: u32 = 12;
+
+/// The edges that a robot has walked since it left its dock, with the loops cut out.
+#[derive(Debug)]
+pub(crate) struct Trail {
+    steps: Vec<Step>,
+    /// For each named place on the trail, how many steps lie before it.
+    indices: HashMap<Name, usize>,
+    here: Option<Name>,
+    /// Whether the trail starts at the dock. `None` until the coordinator has said.
+    is_from_dock: Option<bool>,
 }
 
-impl Bookmark {
-    /// Moves a robot's bookmark on to its next `report`, which it made after taking `exit`.
-    pub fn advance(bookmark: &mut Option<Self>, report: &Report, exit: Option<ExitId>) {
-        let earlier = bookmark.take().filter(|_| report.seq > 0);
-        let mut trail = earlier.map(Self::into_trail).unwrap_or_default();
-        if let Sighting::Surveyed { back, .. } | Sighting::Arrived { back, .. } = report.sighting
-            && let Some(exit) = exit
-        {
-            trail.record(exit, back);
-        }
-        *bookmark = Some(Self { report: report.clone(), trail });
-    }
-
-    /// Walks a robot from the root to the bookmark, and returns the agent as it was there.
-    pub async fn resume(
-        &self,
-        environment: &mut dyn Environment,
-    ) -> Result<Agent, EnvironmentError> {
-        for &(exit, back) in &self.trail.0 {
-            step(environment, exit, back).await?;
-        }
-        Ok(Agent::after(self.report.clone()))
-    }
-
-    pub(crate) fn into_trail(self) -> Trail {
-        self.trail
-    }
+#[derive(Debug)]
+struct Step {
+    from: Option<Name>,
+    /// The way back there, by its number and by its label.
+    back: ExitId,
+    label: Option<Name>,
 }
-
-/// The exits out and in that took a robot from the root to where it stands, without the steps
-/// that it took back.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Trail(Vec<(ExitId, ExitId)>);
 
 impl Trail {
-    /// Notes that the robot left by `exit` and came in by `back`.
-    pub(crate) fn record(&mut self, exit: ExitId, back: ExitId) {
-        if self.0.pop_if(|&mut (_, way_back)| way_back == exit).is_none() {
-            self.0.push((exit, back));
+    /// The trail of a robot that has not moved yet, and stands at the place called `here`.
+    pub(crate) fn new(here: Option<Name>) -> Self {
+        Self { steps: Vec::new(), indices: HashMap::new(), here, is_from_dock: None }
+    }
+
+    /// The name of the robot's place.
+    pub(crate) fn here(&self) -> Option<&Name> {
+        self.here.as_ref()
+    }
+
+    /// Takes in what the coordinator says of the robot's place. A robot that was restarted out in
+    /// the site has a trail that leads nowhere useful.
+    pub(crate) fn note_dock(&mut self, is_at_dock: bool) {
+        if is_at_dock {
+            self.cut(0);
+            self.is_from_dock = Some(true);
+        }
+        self.is_from_dock.get_or_insert(false);
+    }
+
+    pub(crate) fn is_home(&self) -> bool {
+        self.steps.is_empty() && self.is_from_dock != Some(false)
+    }
+
+    /// Whether the robot is out, and knows a way home.
+    pub(crate) fn leads_home(&self) -> bool {
+        !self.steps.is_empty() && self.is_from_dock == Some(true)
+    }
+
+    /// Notes what came of `request`.
+    pub(crate) fn record(&mut self, request: &Request, answer: &Answer) {
+        let Passage::Arrived { back, name } = &answer.passage else { return };
+        let from = std::mem::replace(&mut self.here, name.clone());
+        let is_undone = |step: &Step| match (&request.label, &step.label) {
+            (Some(taken), Some(way_back)) => taken == way_back,
+            _ => request.exit == step.back,
+        };
+        match name.as_ref().map(|name| self.indices.get(name)) {
+            Some(Some(&index)) => self.cut(index),
+            Some(None) if from == *name => {}
+            None if self.steps.last().is_some_and(is_undone) => self.cut(self.steps.len() - 1),
+            _ => {
+                let exits = answer.place.as_ref().map_or(&[][..], |place| place.exits.listed());
+                let label = exits.get(back.index()).and_then(|exit| exit.label.clone());
+                self.indices.extend(from.clone().map(|from| (from, self.steps.len())));
+                self.steps.push(Step { from, back: *back, label });
+            }
         }
     }
 
-    /// Walks the robot back to the root.
-    pub(crate) async fn retrace(
+    fn cut(&mut self, length: usize) {
+        for name in self.steps.drain(length..).filter_map(|step| step.from) {
+            self.indices.remove(&name);
+        }
+    }
+
+    /// Walks the robot one edge back, waiting out obstacles. It fails, and drives no further, if
+    /// the way stays blocked or leads somewhere else than it did.
+    pub(crate) async fn step_back(
         &mut self,
         environment: &mut dyn Environment,
+        pace: Duration,
     ) -> Result<(), EnvironmentError> {
-        while let Some((exit, back)) = self.0.pop() {
-            step(environment, back, exit).await?;
+        let Some(Step { from, back, label }) = self.steps.last() else { return Ok(()) };
+        let mut request = Request::new(*back, false);
+        (request.label, request.pause) = (label.clone(), pace);
+        for tried in 0..TRIES {
+            if let Passage::Arrived { name, .. } = environment.travel(&request).await?.passage {
+                let is_astray = name.is_some() && name != *from;
+                self.here = name;
+                if is_astray {
+                    self.is_from_dock = Some(false);
+                    return Err(EnvironmentError::new("the way back does not lead where it did"));
+                }
+                self.cut(self.steps.len() - 1);
+                return Ok(());
+            }
+            request.pause = FIRST_PAUSE * (1 << tried);
         }
-        Ok(())
+        Err(EnvironmentError::new("the way back stays blocked"))
     }
 }
 
-async fn step(
-    environment: &mut dyn Environment,
-    exit: ExitId,
-    expected: ExitId,
-) -> Result<(), EnvironmentError> {
-    match environment.take(exit).await? {
-        Passage::Arrived { back, .. } if back == expected => Ok(()),
-        _ => Err(EnvironmentError::new(format!("exit {exit} no longer leads where it did"))),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn walk(names: &str) -> Trail {
+        let mut trail = Trail::new(Some("a".into()));
+        trail.note_dock(true);
+        for name in names.split_whitespace() {
+            let passage = Passage::Arrived { back: ExitId(0), name: Some(name.into()) };
+            trail.record(&Request::new(ExitId(1), false), &Answer::new(passage, None));
+        }
+        trail
+    }
+
+    fn way_home(trail: &Trail) -> Vec<&str> {
+        trail.steps.iter().rev().filter_map(|step| step.from.as_deref()).collect()
+    }
+
+    #[test]
+    fn loops_and_steps_taken_back_are_cut_out() {
+        assert_eq!(way_home(&walk("b c d e c f f g f h")), ["f", "c", "b", "a"]);
+        assert!(walk("b c a").is_home() && walk("b c").leads_home());
+    }
+
+    #[test]
+    fn a_robot_that_was_restarted_out_in_the_site_knows_no_way_home() {
+        let mut trail = Trail::new(Some("x".into()));
+        trail.note_dock(false);
+        assert!(!trail.is_home() && !trail.leads_home());
     }
 }

@@ -130,12 +130,23 @@ impl WorldFile {
     }
 
     pub(crate) fn write(&self, world: &World) -> anyhow::Result<()> {
-        if self.format == Format::GeoJson && world.position(world.start()).is_none() {
+        self.write_with(world.position(world.start()).is_some(), |format, out| {
+            world.write(format, out)
+        })
+    }
+
+    /// Has `content` write a map, which `has_positions` if every place of it does.
+    pub(crate) fn write_with(
+        &self,
+        has_positions: bool,
+        content: impl FnOnce(Format, &mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        if self.format == Format::GeoJson && !has_positions {
             output::tell(format_args!(
                 "warning: Nav2 cannot load {}, because not every place has a position",
                 self.file.path.display()
             ));
         }
-        self.file.write(|out| world.write(self.format, out))
+        self.file.write(|out| content(self.format, out))
     }
 }

@@ -14,13 +14,13 @@ const TOKEN_VARIABLE: &str = "TREESCOUT_TOKEN";
 #[command(next_help_heading = "Network")]
 pub(crate) struct NetworkArgs {
     /// Read the fleet's shared secret from this file, in place of the variable TREESCOUT_TOKEN
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, global = true, value_name = "FILE")]
     token_file: Option<PathBuf>,
     /// A Zenoh configuration file, such as one with TLS certificates
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, global = true, value_name = "FILE")]
     zenoh_config: Option<PathBuf>,
     /// The Zenoh key to use, so that several fleets can share a router [default: treescout]
-    #[arg(long, value_name = "KEY")]
+    #[arg(long, global = true, value_name = "KEY")]
     zenoh_prefix: Option<String>,
 }
 

@@ -34,8 +34,11 @@ impl PauseArgs {
         }
         let outcome = exploration.interrupt_on(interrupt::flag()?).run()?;
         let paused = matches!(outcome.summary.status, Ending::Interrupted | Ending::TimedOut);
+        let is_left = matches!(outcome.summary.status, Ending::Recalled | Ending::Obstructed);
         if paused && self.journal.is_some() {
             output::tell("note: the mission is paused, and the same command resumes it");
+        } else if is_left && self.journal.is_some() {
+            output::tell("note: the same command resumes the mission, and tries what is left");
         }
         Ok(outcome)
     }

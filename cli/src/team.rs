@@ -1,7 +1,7 @@
 //! The arguments that describe the team.
 
-use treescout::PolicySpec;
-use treescout::coordinator::{MAX_ROBOTS, SetupError};
+use treescout::coordinator::{MAX_ROBOTS, Setup, SetupError};
+use treescout::{Exploration, PolicySpec};
 
 use crate::output;
 
@@ -15,6 +15,23 @@ pub(crate) struct TeamArgs {
     pub(crate) robots: u32,
     #[arg(long, default_value_t, help = policy_help())]
     pub(crate) policy: PolicySpec,
+}
+
+/// How the router leads the robots.
+#[derive(clap::Args)]
+pub(crate) struct RoutingArgs {
+    /// Never let two robots hold one place or edge
+    #[arg(long)]
+    traffic: bool,
+    /// Try an exit that is blocked for now this many more times, with growing pauses
+    #[arg(long, value_name = "N", default_value_t = Setup::DEFAULT_RETRIES)]
+    retries: u32,
+}
+
+impl RoutingArgs {
+    pub(crate) fn apply(&self, exploration: Exploration) -> Exploration {
+        exploration.traffic(self.traffic).retries(self.retries)
+    }
 }
 
 impl TeamArgs {

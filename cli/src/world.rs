@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use treescout::harness::Conditions;
 use treescout::sim_env::Format;
 use treescout::{Source, WorldOptions};
 
@@ -22,6 +23,31 @@ pub(crate) struct WorldArgs {
     pub(crate) seed: u64,
     #[command(flatten)]
     pub(crate) reading: ReadingArgs,
+}
+
+/// Where simulated robots start, and what goes wrong for them.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Simulated robots")]
+pub(crate) struct ConditionArgs {
+    /// Start at the place with this name. Several starts are dealt to the robots in turn
+    #[arg(long = "start", value_name = "NAME", allow_hyphen_values = true)]
+    starts: Vec<String>,
+    /// Have this share of moves blocked for now, such as 0.05
+    #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
+    obstacles: f64,
+    /// Have each exit overlooked with this chance, on each visit
+    #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
+    missed: f64,
+}
+
+impl ConditionArgs {
+    pub(crate) fn conditions(&self, seed: u64) -> Conditions {
+        let mut conditions = Conditions::default();
+        conditions.starts.clone_from(&self.starts);
+        (conditions.obstacles, conditions.missed) = (self.obstacles, self.missed);
+        conditions.seed = seed;
+        conditions
+    }
 }
 
 /// How to read a world, for commands that name theirs in another way.
@@ -64,6 +90,23 @@ pub(crate) struct ReadingArgs {
 impl WorldArgs {
     pub(crate) fn open(&self) -> anyhow::Result<Source> {
         open(&self.world, &self.reading.options(self.seed))
+    }
+
+    /// The world, with simulated robots under these conditions. The first start is its root, so
+    /// that a file with several parts gives the right one.
+    pub(crate) fn open_under(&self, args: &ConditionArgs) -> anyhow::Result<Source> {
+        let mut options = self.reading.options(self.seed);
+        let is_read =
+            ["exec:", "dir:", "adversary:"].iter().all(|kind| !self.world.starts_with(kind));
+        let mut conditions = args.conditions(self.seed);
+        let first = conditions.starts.first_mut().filter(|_| is_read && options.root.is_none());
+        options.root = options.root.or(first.as_deref().cloned());
+        let source = open(&self.world, &options)?;
+        // The reader also takes a label, or a name that only looks the same.
+        if let Some((first, world)) = first.zip(source.world()) {
+            *first = world.name(world.start()).to_string();
+        }
+        Ok(source.under(conditions)?)
     }
 
     /// The world as a path, which exists only if the world is a file.

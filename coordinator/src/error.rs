@@ -1,7 +1,7 @@
 //! What can go wrong: in the settings, in one robot's report, or in the mission itself.
 
 use treescout_mining::GameError;
-use treescout_protocol::{ExitId, RobotId};
+use treescout_protocol::{ExitId, Name, RobotId};
 
 use crate::{MAX_EXITS, MAX_NODES, MAX_ROBOTS};
 
@@ -23,6 +23,32 @@ pub enum SetupError {
     /// The policy cannot work with these settings.
     #[error("{0}")]
     Policy(String),
+    /// A simulated clock was given no speed, or an impossible one.
+    #[error("a speed is a number from 1e-9 to 1e9")]
+    Speeds,
+}
+
+/// Why an operator's instruction was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InstructionError {
+    /// The team has no robot with this number.
+    #[error("there is no robot {robot}: this team is numbered 0 to {last}")]
+    NoSuchRobot {
+        /// The number given.
+        robot: RobotId,
+        /// The highest number in the team.
+        last: RobotId,
+    },
+    /// These names are those of no closure and no known passage.
+    #[error("no passage between {0:?} and {1:?} is closed or known")]
+    NoSuchPassage(Name, Name),
+    /// Only a lost robot can be removed.
+    #[error("robot {0} is not lost somewhere in the site; stop its agent first")]
+    NotLost(RobotId),
+    /// This kind of mission has no such instruction.
+    #[error("this mission has no such instruction")]
+    Unknown,
 }
 
 /// Why a report was refused. A refused report changes nothing in the map.

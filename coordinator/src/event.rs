@@ -2,7 +2,7 @@
 
 use std::io;
 
-use treescout_protocol::{NodeId, RobotId};
+use treescout_protocol::{ExitId, NodeId, RobotId};
 
 use crate::{Change, Mission, Summary};
 
@@ -12,10 +12,12 @@ use crate::{Change, Mission, Summary};
 pub enum Event {
     /// The map has changed.
     Mapped(Change),
-    /// A robot has reported from the root for the first time.
+    /// A robot has reported for the first time. Where it stands is a dock.
     Started(RobotId),
-    /// A new agent has taken a robot's number, and stands at the root.
+    /// A new agent has taken a robot's number. [`Mission::place`] says where it stands.
     Restarted(RobotId),
+    /// The robot that has just started or restarted stands elsewhere than at the root.
+    Placed(RobotId),
     /// A robot has walked an edge and reported its arrival.
     Moved {
         /// Who walked.
@@ -42,6 +44,46 @@ pub enum Event {
     Heard(RobotId),
     /// A round of a synchronous schedule begins. Rounds are numbered from 1.
     Round(u64),
+    /// A robot could not pass an exit that it or another robot may pass later.
+    Hindered {
+        /// Who tried.
+        robot: RobotId,
+        /// The place that has the exit.
+        place: NodeId,
+        /// The exit.
+        exit: ExitId,
+    },
+    /// An exit has failed too often, and is not tried again unless the mission is resumed.
+    GivenUp {
+        /// The place that has the exit.
+        place: NodeId,
+        /// The exit.
+        exit: ExitId,
+    },
+    /// A known place has an exit that had been overlooked.
+    SeenLate {
+        /// The place.
+        place: NodeId,
+        /// The exit.
+        exit: ExitId,
+    },
+    /// A robot has asked to be led home.
+    AskedHome(RobotId),
+    /// A robot has docked, and is ready to go out again.
+    Docked(RobotId),
+    /// An operator has given [`Mission::latest_instruction`].
+    Instructed,
+    /// The policy starts afresh on what is left.
+    FreshStart,
+    /// Under traffic, a robot has been told to move, and holds its edge and both ends.
+    Departed(RobotId),
+    /// Under traffic, a robot has begun or ceased to wait for another.
+    Waiting {
+        /// Who waits.
+        robot: RobotId,
+        /// Who is in its way, if anyone still is.
+        on: Option<RobotId>,
+    },
 }
 
 /// Watches a mission run by a [`Dispatcher`](crate::Dispatcher). An error ends the mission.
@@ -49,6 +91,11 @@ pub trait Observer: Send {
     /// Called for each event, with the mission as it stands after the report or grant that
     /// caused it.
     fn observe(&mut self, mission: &Mission, event: Event) -> io::Result<()>;
+
+    /// Called between batches of events, which is the time to pass on what has been buffered.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 
     /// Called once, however the mission ended.
     fn finish(&mut self, _summary: &Summary) -> io::Result<()> {

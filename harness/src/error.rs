@@ -35,7 +35,7 @@ pub enum RunError {
         cause: io::Error,
     },
     /// The journal cannot be used, and has been left as it was.
-    #[error("cannot use the journal {}: {cause}; to start afresh, name another file", path.display())]
+    #[error("cannot use the journal {}: {cause}; {}", path.display(), cause.advice())]
     Journal {
         /// Its file.
         path: PathBuf,

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use treescout_agent::EnvironmentError;
 use treescout_coordinator::{Dispatcher, Mission, Observer, PolicySpec, Setup};
-use treescout_sim_env::Walker;
 
-use crate::runtime::{Keeper, Progress, Team, identity};
+use crate::runtime::{JournalFile, Limits, Progress, Run, Team};
+use crate::source::UNKNOWN;
 use crate::trace::{Header, Writer};
 use crate::{Fleet, Outcome, RunError, Runtime, ScheduleSpec, Source};
 
@@ -27,7 +26,7 @@ use crate::{Fleet, Outcome, RunError, Runtime, ScheduleSpec, Source};
 /// ```
 #[must_use = "nothing happens until `run` is called"]
 pub struct Exploration {
-    source: Source,
+    agents: Agents,
     setup: Setup,
     policy: PolicySpec,
     schedule: ScheduleSpec,
@@ -37,17 +36,29 @@ pub struct Exploration {
     observers: Vec<Box<dyn Observer>>,
     progress: Progress,
     names: bool,
-    fleet: Option<Fleet>,
     journal: Option<PathBuf>,
     timeout: Option<Duration>,
     interrupt: Option<Arc<AtomicBool>>,
 }
 
+/// Who starts the agents.
+#[derive(Clone)]
+enum Agents {
+    /// The exploration does, in this world.
+    Own(Source),
+    /// Somebody else does, and they connect.
+    Fleet(Fleet),
+}
+
 impl Exploration {
     /// Eight robots as tokio tasks, under `potential` and the round-robin schedule.
     pub fn new(source: impl Into<Source>) -> Self {
+        Self::of(Agents::Own(source.into()))
+    }
+
+    fn of(agents: Agents) -> Self {
         Self {
-            source: source.into(),
+            agents,
             setup: Setup::new(8),
             policy: PolicySpec::default(),
             schedule: ScheduleSpec::default(),
@@ -57,7 +68,6 @@ impl Exploration {
             observers: Vec::new(),
             progress: Progress::default(),
             names: true,
-            fleet: None,
             journal: None,
             timeout: None,
             interrupt: None,
@@ -67,8 +77,7 @@ impl Exploration {
     /// A coordinator for agents that are started elsewhere, each by [`treescout_agent::join`]. It
     /// is given no world and has no use for a runtime. Its robots move freely.
     pub fn fleet(fleet: Fleet) -> Self {
-        let unknown = Source::from_fn(|_| Err::<Walker, _>(EnvironmentError::new("no world")));
-        Self { fleet: Some(fleet), ..Self::new(unknown).schedule(ScheduleSpec::free()) }
+        Self::of(Agents::Fleet(fleet)).schedule(ScheduleSpec::free())
     }
 
     /// Sets the size of the team, k.
@@ -104,6 +113,18 @@ impl Exploration {
     /// Has the policy check its invariants at every move, and fail the mission when one breaks.
     pub fn audit(mut self, audit: bool) -> Self {
         self.setup.audit = audit;
+        self
+    }
+
+    /// Keeps robots from ever holding one place or edge at once.
+    pub fn traffic(mut self, traffic: bool) -> Self {
+        self.setup.traffic = traffic;
+        self
+    }
+
+    /// Sets how often an exit that is blocked for now is tried again, before it is given up on.
+    pub fn retries(mut self, retries: u32) -> Self {
+        self.setup.retries = retries;
         self
     }
 
@@ -144,8 +165,8 @@ impl Exploration {
         self
     }
 
-    /// Lets the robots of a simulated tree leave out the names of places when neither an observer
-    /// nor the summary needs them. The moves are the same, and a large run is several times faster
+    /// Lets the robots of a simulated tree leave out the names of places when no observer or
+    /// journal needs them. The moves are the same, and a large run is several times faster
     /// and smaller, but the outcome's map may have only numbers.
     pub fn without_names(mut self) -> Self {
         self.names = false;
@@ -153,58 +174,63 @@ impl Exploration {
     }
 
     /// Runs the exploration to its end. It blocks, so from async code use `spawn_blocking`.
-    pub fn run(mut self) -> Result<Outcome, RunError> {
-        let (world, runtime) = (self.source.world().cloned(), self.runtime.clone());
-        let (dispatcher, ending) = match self.fleet.take() {
-            Some(fleet) => fleet.drive(|| self.prepare())?,
-            None => {
-                self.prepare().and_then(|(dispatcher, team)| runtime.drive(dispatcher, team))?
+    pub fn run(self) -> Result<Outcome, RunError> {
+        let speeds = self.schedule.speeds().to_vec();
+        let ((dispatcher, ending), source) = match self.agents.clone() {
+            Agents::Fleet(fleet) => (fleet.drive(|| self.prepare(None))?, None),
+            Agents::Own(source) => {
+                let is_contained =
+                    self.journal.is_none() && !matches!(self.runtime, Runtime::Processes(_));
+                let source = source.for_mission(self.setup.robots, is_contained)?;
+                let is_watched = !self.observers.is_empty() || self.trace.is_some();
+                let names = self.names || is_watched || self.journal.is_some();
+                let team = Team { source: source.clone(), names, is_free: self.schedule.is_free() };
+                let runtime = self.runtime.clone();
+                let (dispatcher, run) = self.prepare(Some(&source))?;
+                (runtime.drive(dispatcher, run, team)?, Some(source))
             }
         };
-        Ok(Outcome::conclude(dispatcher, ending, world.as_deref()))
-    }
-
-    /// Makes the mission, and opens its journal and trace.
-    fn prepare(mut self) -> Result<(Dispatcher, Team), RunError> {
-        let mission = Mission::new(&self.policy, self.setup)?;
-        let is_contained = self.journal.is_none() && !matches!(self.runtime, Runtime::Processes(_));
-        self.source = self.source.for_mission(self.setup.robots, is_contained)?;
-        let schedule = self.schedule.build(self.setup.robots, self.seed)?;
-        let is_free = schedule.is_none();
-        // Only a schedule that may leave a robot behind puts a place's name in the summary.
-        let everyone_returns = schedule.as_ref().is_none_or(|schedule| schedule.is_synchronous());
-        let mut keeper = Keeper::default();
-        keeper.limits.deadline = self.timeout.and_then(|time| Instant::now().checked_add(time));
-        keeper.limits.interrupt = self.interrupt.take();
-        if let Some(path) = &self.journal {
-            keeper.open(path, &self.settings())?;
-        }
-        if let Some(path) = &self.trace {
-            let header = Header::new(&mission, &self.schedule).in_world(&self.source, self.seed);
-            self.observers.push(Box::new(Writer::create(path, &header)?));
-        }
-        let names = self.names
-            || !self.observers.is_empty()
-            || !everyone_returns
-            || self.journal.is_some()
-            || self.timeout.is_some();
-
-        let mut dispatcher = Dispatcher::new(mission, schedule);
-        self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
-        Ok((
+        Ok(Outcome::conclude(
             dispatcher,
-            Team { source: self.source, names, is_free, progress: self.progress, keeper },
+            ending,
+            source.as_ref().and_then(Source::simulated),
+            &speeds,
         ))
     }
 
-    /// What a journal must agree with to be resumed.
-    fn settings(&self) -> [(&'static str, String); 5] {
-        [
+    /// Makes the mission, and opens its journal and trace. A fleet's coordinator has no `source`.
+    fn prepare(mut self, source: Option<&Source>) -> Result<(Dispatcher, Run), RunError> {
+        let mut mission = Mission::new(&self.policy, self.setup)?;
+        let simulated = source.and_then(Source::simulated).filter(|_| self.setup.traffic);
+        if let Some(lookout) = simulated.and_then(|simulated| simulated.lookout()) {
+            mission = mission.with_lookout(lookout);
+        }
+        let header = Header::new(&mission, &self.schedule).in_world(source, self.seed);
+        let mut dispatcher = self.schedule.dispatch(mission, self.seed)?;
+        let open = |path: &PathBuf| JournalFile::open(path, &self.settings(source));
+        let journal = self.journal.as_ref().map(open).transpose()?;
+        if let Some(path) = &self.trace {
+            self.observers.push(Box::new(Writer::create(path, &header)?));
+        }
+        self.observers.into_iter().for_each(|observer| dispatcher.add_observer(observer));
+        let deadline = self.timeout.and_then(|time| Instant::now().checked_add(time));
+        let limits = Limits { interrupt: self.interrupt, deadline };
+        Ok((dispatcher, Run { progress: self.progress, limits, journal }))
+    }
+
+    /// What a journal must agree with to be resumed. A setting that is off is left out, so that a
+    /// journal from before it existed agrees.
+    fn settings(&self, source: Option<&Source>) -> Vec<(&'static str, String)> {
+        let mut settings = vec![
             ("robots", self.setup.robots.to_string()),
             ("policy", self.policy.to_string()),
             ("schedule", self.schedule.to_string()),
             ("seed", self.seed.to_string()),
-            ("world", identity(&self.source)),
-        ]
+            ("world", source.map_or(UNKNOWN.to_owned(), Source::identity)),
+        ];
+        settings.extend(self.setup.traffic.then(|| ("traffic", "on".to_owned())));
+        let speeds = Some(self.schedule.speeds()).filter(|speeds| !speeds.is_empty());
+        settings.extend(speeds.map(|speeds| ("speeds", format!("{speeds:?}"))));
+        settings
     }
 }

@@ -4,6 +4,7 @@
 
 mod adversary;
 pub mod check;
+mod conditions;
 mod error;
 mod exploration;
 mod mean;
@@ -17,10 +18,11 @@ mod sweep;
 pub mod trace;
 mod workers;
 
+pub use conditions::Conditions;
 pub use error::RunError;
 pub use exploration::Exploration;
 pub use mean::Mean;
-pub use outcome::Outcome;
+pub use outcome::{Outcome, write_chart};
 pub use runtime::{Fleet, Runtime, run_briefed};
 pub use schedules::{ScheduleSpec, Script};
 pub use source::Source;

@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use treescout_agent::{Adapter, DirectoryTree, Environment, EnvironmentError};
 use treescout_protocol::RobotId;
-use treescout_sim_env::{Walker, World, WorldOptions};
+use treescout_sim_env::{World, WorldOptions};
 
 use crate::adversary::Adversary;
-use crate::{Exploration, RunError, Runtime};
+use crate::conditions::Simulated;
+use crate::{Conditions, Exploration, RunError, Runtime};
 
 const UNDECIDED: &str = "an adversary's world exists only during one `run`, in the runtime `direct` \
                          or `tasks` and without a journal; `run --map-out` saves it as a file";
+
+/// The identity of a world that cannot be told from others.
+pub(crate) const UNKNOWN: &str = "unknown";
 
 type Factory = dyn Fn(RobotId) -> Result<Box<dyn Environment>, EnvironmentError> + Send + Sync;
 
@@ -25,7 +29,7 @@ pub struct Source {
 
 #[derive(Clone)]
 enum Kind {
-    Simulated(Arc<World>),
+    Simulated(Simulated),
     Directory(DirectoryTree),
     Adversary(Adversary),
     Custom(Arc<Factory>),
@@ -51,7 +55,7 @@ impl Source {
             refuse_file_options("adversary:", options)?;
             Kind::Adversary(Adversary::parse(settings)?)
         } else {
-            Kind::Simulated(Arc::new(World::open(spec, options)?))
+            Kind::Simulated(Simulated::ideal(Arc::new(World::open(spec, options)?)))
         };
         Ok(Self { origin: Some((spec.to_owned(), options.clone())), kind })
     }
@@ -64,11 +68,35 @@ impl Source {
         Self { origin: None, kind }
     }
 
+    /// Puts the robots of a simulated world under these `conditions`. Other robots have their own.
+    pub fn under(mut self, conditions: Conditions) -> Result<Self, RunError> {
+        if let Kind::Simulated(simulated) = &mut self.kind {
+            *simulated = Simulated::new(simulated.world.clone(), conditions)?;
+        } else if !conditions.is_ideal() {
+            let reason = "--start, --obstacles and --missed apply only to files and gen: worlds";
+            return Err(RunError::Setting(reason.to_owned()));
+        }
+        Ok(self)
+    }
+
     /// The whole world, if it is simulated.
     pub fn world(&self) -> Option<&Arc<World>> {
+        self.simulated().map(|simulated| &simulated.world)
+    }
+
+    pub(crate) fn simulated(&self) -> Option<&Simulated> {
         match &self.kind {
-            Kind::Simulated(world) => Some(world),
+            Kind::Simulated(simulated) => Some(simulated),
             Kind::Directory(_) | Kind::Adversary(_) | Kind::Custom(_) => None,
+        }
+    }
+
+    /// A text that tells this source from others.
+    pub(crate) fn identity(&self) -> String {
+        match (self.simulated(), &self.origin) {
+            (Some(simulated), _) => simulated.identity(),
+            (None, Some((spec, _))) => spec.clone(),
+            (None, None) => UNKNOWN.to_owned(),
         }
     }
 
@@ -76,7 +104,7 @@ impl Source {
     /// to its end for this, and its unreadable folders are left out.
     pub fn to_world(&self) -> Result<Arc<World>, RunError> {
         match &self.kind {
-            Kind::Simulated(world) => Ok(world.clone()),
+            Kind::Simulated(simulated) => Ok(simulated.world.clone()),
             Kind::Directory(_) => {
                 let reader = Exploration::new(self.clone()).robots(1).runtime(Runtime::Direct);
                 let outcome = reader.run()?;
@@ -93,10 +121,10 @@ impl Source {
         }
     }
 
-    /// A new environment for `robot`, standing at the root. Call it inside a tokio runtime.
+    /// A new environment for `robot`, standing at its start. Call it inside a tokio runtime.
     pub fn environment(&self, robot: RobotId) -> Result<Box<dyn Environment>, EnvironmentError> {
         match &self.kind {
-            Kind::Simulated(world) => Ok(Box::new(Walker::new(world.clone()))),
+            Kind::Simulated(simulated) => Ok(Box::new(simulated.walker(robot, true))),
             Kind::Directory(tree) => Ok(Box::new(tree.robot())),
             Kind::Adversary(_) => Err(EnvironmentError::new(UNDECIDED)),
             Kind::Custom(make) => make(robot),
@@ -147,7 +175,7 @@ impl From<World> for Source {
 
 impl From<Arc<World>> for Source {
     fn from(world: Arc<World>) -> Self {
-        Self { origin: None, kind: Kind::Simulated(world) }
+        Self { origin: None, kind: Kind::Simulated(Simulated::ideal(world)) }
     }
 }
 

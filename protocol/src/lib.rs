@@ -22,9 +22,8 @@ mod token;
 mod version;
 
 pub use control::{Control, Instruction, Query, Reply};
-pub use measure::{Length, Seconds};
-pub use version::Inexpressible;
 pub use ids::{ExitId, Life, NodeId, RobotId};
+pub use measure::{Length, Seconds};
 pub use order::{Command, Guidance, Order};
 pub use place::{Exit, Exits, Name, Place};
 pub use report::{Report, Sighting};
@@ -32,3 +31,4 @@ pub use session::{
     DEFAULT_BEAT, Hello, Refusal, Remedy, SILENT_BEATS, ToAgent, ToCoordinator, remark,
 };
 pub use token::{Token, TokenError};
+pub use version::Inexpressible;

@@ -30,6 +30,7 @@ mod options;
 mod read;
 mod start;
 mod text;
+mod troubles;
 mod walker;
 mod world;
 mod write;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use treescout_agent::{Environment, EnvironmentError, Passage};
-use treescout_protocol::{Exit, ExitId, Exits, Place};
+use treescout_agent::{Answer, Environment, EnvironmentError, Passage, Request};
+use treescout_protocol::{Exit, ExitId, Exits, Length, Place};
 
 use crate::graph::Row;
+use crate::troubles::Troubles;
 use crate::world::Labels;
 use crate::{PlaceId, World};
 
@@ -17,6 +18,7 @@ pub struct Walker {
     here: PlaceId,
     row: Row,
     senses: Senses,
+    troubles: Option<Box<Troubles>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +36,13 @@ impl Walker {
     pub fn new(world: Arc<World>) -> Self {
         let declares = matches!(world.labels, Labels::Cells { .. }) && !world.is_tree();
         let senses = if declares { Senses::Destinations } else { Senses::Names };
-        Self { here: world.start(), row: world.graph.row(world.start()), world, senses }
+        Self {
+            here: world.start(),
+            row: world.graph.row(world.start()),
+            world,
+            senses,
+            troubles: None,
+        }
     }
 
     /// Leaves out names and positions, which is faster. Loops are recognised by name, so in a
@@ -47,6 +55,38 @@ impl Walker {
         self
     }
 
+    /// Puts the robot at `place`.
+    #[must_use]
+    pub fn at(mut self, place: PlaceId) -> Self {
+        (self.here, self.row) = (place, self.world.graph.row(place));
+        self.look_around(None);
+        self
+    }
+
+    /// Has each move blocked for now with the chance `obstacles`, and each exit overlooked on each
+    /// visit with the chance `missed`. What happens follows from `seed` and the number of the try.
+    #[must_use]
+    pub fn troubled(mut self, obstacles: f64, missed: f64, seed: u64) -> Self {
+        self.troubles = (obstacles > 0.0 || missed > 0.0)
+            .then(|| Box::new(Troubles::new(obstacles, missed, seed)));
+        self.look_around(None);
+        self
+    }
+
+    /// Makes a troubled robot carry on as one that has had this many `tries`, and described its
+    /// place as `seen`.
+    #[must_use]
+    pub fn after(mut self, tries: u64, seen: Option<&Place>) -> Self {
+        self.troubles.iter_mut().for_each(|troubles| troubles.resume(tries, seen));
+        self
+    }
+
+    /// Whether [`Walker::step`] and [`Walker::survey`] tell all: it has no troubles, and its world
+    /// has no lengths.
+    pub fn is_ideal(&self) -> bool {
+        self.troubles.is_none() && !self.world.has_lengths()
+    }
+
     /// Where the robot stands.
     #[inline]
     pub fn position(&self) -> PlaceId {
@@ -57,17 +97,68 @@ impl Walker {
     #[inline(always)]
     pub fn survey(&self) -> Place {
         let place = Place::new(Exits::Plain(self.row.exits));
-        if self.senses == Senses::Exits { place } else { self.describe(place) }
+        if self.senses == Senses::Exits && self.troubles.is_none() {
+            place
+        } else {
+            self.describe(place)
+        }
     }
 
     fn describe(&self, mut place: Place) -> Place {
-        place.name = Some(self.world.name(self.here));
-        place.at = self.world.position(self.here);
-        if self.senses == Senses::Destinations {
-            let exit = |&to| Exit::default().leading_to(self.world.name(to));
-            place.exits = self.world.neighbours(self.here).iter().map(exit).collect();
+        if self.senses != Senses::Exits {
+            place.name = Some(self.world.name(self.here));
+            place.at = self.world.position(self.here);
+        }
+        let describe = |mut exit: Exit, number: ExitId| {
+            if self.senses == Senses::Destinations {
+                exit.to = Some(self.world.name(self.world.neighbours(self.here)[number.index()]));
+                exit.length = self.length(number);
+            }
+            exit
+        };
+        if let Some(seen) = self.troubles.as_ref().and_then(|troubles| troubles.seen()) {
+            place.exits = seen.iter().map(|&exit| describe(Troubles::label(exit), exit)).collect();
+        } else if self.senses == Senses::Destinations {
+            let exits = (0..self.row.exits).map(ExitId);
+            place.exits = exits.map(|exit| describe(Exit::default(), exit)).collect();
         }
         place
+    }
+
+    fn length(&self, exit: ExitId) -> Option<Length> {
+        let is_measured = self.world.has_lengths() && exit.0 < self.row.exits;
+        is_measured.then(|| Length::new(self.world.length(self.here, exit)))?
+    }
+
+    /// Decides which exits it notices at its place, and returns where `back` is among them.
+    fn look_around(&mut self, back: Option<ExitId>) -> Option<ExitId> {
+        match &mut self.troubles {
+            Some(troubles) => troubles.look_around(self.row.exits, back),
+            None => back,
+        }
+    }
+
+    /// The exit that `request` means, by its position in [`World::neighbours`].
+    pub fn exit_for(&self, request: &Request) -> ExitId {
+        self.troubles.as_ref().map_or(request.exit, |troubles| troubles.exit_for(request))
+    }
+
+    /// [`Environment::travel`] without the waiting. A length is learnt by crossing.
+    pub fn answer(&mut self, request: &Request) -> Answer {
+        let exit = self.exit_for(request);
+        if self.troubles.as_mut().is_some_and(|troubles| troubles.is_blocked()) {
+            return Answer::new(Passage::BlockedNow, None);
+        }
+        let length = self.length(exit);
+        let Passage::Arrived { back, name } = self.step(exit) else {
+            return Answer::new(Passage::Blocked, None);
+        };
+        let back = self.look_around(Some(back)).unwrap_or(back);
+        let may_overlook = self.troubles.as_ref().is_some_and(|troubles| troubles.seen().is_some());
+        let place = (request.survey || may_overlook).then(|| self.survey());
+        let mut answer = Answer::new(Passage::Arrived { back, name }, place);
+        answer.length = length;
+        answer
     }
 
     /// Has the processor fetch the exits of this place. For the `direct` runtime, and not part of
@@ -87,7 +178,8 @@ impl Walker {
         }
     }
 
-    /// [`Environment::take`] without the waiting. An exit that does not exist is blocked.
+    /// [`Environment::take`] without the waiting, or any troubles. An exit that does not exist is
+    /// blocked.
     #[inline(always)]
     pub fn step(&mut self, exit: ExitId) -> Passage {
         let Some((there, back)) = self.world.graph.cross(self.row, exit) else {
@@ -107,6 +199,10 @@ impl Environment for Walker {
     }
 
     async fn take(&mut self, exit: ExitId) -> Result<Passage, EnvironmentError> {
-        Ok(self.step(exit))
+        Ok(self.answer(&Request::new(exit, false)).passage)
+    }
+
+    async fn travel(&mut self, request: &Request) -> Result<Answer, EnvironmentError> {
+        Ok(self.answer(request))
     }
 }

@@ -24,8 +24,6 @@ struct Entry {
     exits: Option<Exits>,
     /// The exit that it was first entered by. The start has none.
     entrance: Option<ExitId>,
-    /// How many places without a name lay in a row on the first way here, this one included.
-    nameless: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +45,6 @@ pub(crate) struct Ledger {
     by_name: HashMap<Name, Spot>,
     links: HashMap<Door, Link>,
     here: Spot,
-    allows_one_way: bool,
 }
 
 impl Ledger {
@@ -55,18 +52,11 @@ impl Ledger {
     pub(crate) fn new(start: &Place) -> Self {
         let exits = Some(start.exits.clone());
         Self {
-            entries: vec![Entry { name: start.name.clone(), exits, entrance: None, nameless: 0 }],
+            entries: vec![Entry { name: start.name.clone(), exits, entrance: None }],
             by_name: start.name.iter().map(|name| (name.clone(), START)).collect(),
             links: HashMap::new(),
             here: START,
-            allows_one_way: false,
         }
-    }
-
-    /// Lets a passage between named places be blocked from one side only. That breaks the
-    /// contract, but on a loop a mission can go round, and only the coordinator knows if it can.
-    pub(crate) fn allowing_one_way(self) -> Self {
-        Self { allows_one_way: true, ..self }
     }
 
     /// Where the robot stands.
@@ -77,11 +67,6 @@ impl Ledger {
     /// How many places have been reached.
     pub(crate) fn places(&self) -> usize {
         self.entries.len()
-    }
-
-    /// How far the robot is from the start, or from the last place above it that has a name.
-    pub(crate) fn nameless_depth(&self) -> usize {
-        self.entry(self.here).nameless
     }
 
     /// How many exits have proved blocked.
@@ -103,9 +88,7 @@ impl Ledger {
         let recorded = self.links.get(&near).copied();
         let link = match (passage, recorded) {
             (Passage::Blocked, None | Some(Link::Blocked)) => Link::Blocked,
-            (Passage::Blocked, Some(Link::Returns(_))) if self.may_be_one_way(near) => {
-                Link::Blocked
-            }
+            (Passage::BlockedNow | Passage::BlockedForMe, _) => return Ok(()),
             (Passage::Arrived { back, name }, None) => {
                 Link::Joins(self.join(near, *back, name.as_ref())?)
             }
@@ -146,12 +129,6 @@ impl Ledger {
         declared.try_for_each(|(exit, _)| self.check_declared((here, ExitId(exit))))
     }
 
-    /// Checks the exits of `place`, if its name is known, wherever the robot stands.
-    pub(crate) fn check_known(&self, place: &Place) -> Result<(), Breach> {
-        let spot = place.name.as_ref().and_then(|name| self.by_name.get(name));
-        spot.map_or(Ok(()), |&spot| self.check_exits(spot, &place.exits))
-    }
-
     fn check_exits(&self, spot: Spot, exits: &Exits) -> Result<(), Breach> {
         match &self.entry(spot).exits {
             Some(known) if !same_labels(known, exits) => {
@@ -168,9 +145,8 @@ impl Ledger {
         let fresh = Spot(self.entries.len());
         let spot = name.map_or(fresh, |name| *self.by_name.entry(name.clone()).or_insert(fresh));
         if spot == fresh {
-            let nameless = if name.is_some() { 0 } else { self.entry(near.0).nameless + 1 };
             let (name, entrance) = (name.cloned(), Some(back));
-            self.entries.push(Entry { name, exits: None, entrance, nameless });
+            self.entries.push(Entry { name, exits: None, entrance });
         }
         let far = (spot, back);
         self.check_exists(far)?;
@@ -178,7 +154,6 @@ impl Ledger {
             None => {
                 self.links.insert(far, Link::Returns(near));
             }
-            Some(Link::Blocked) if self.may_be_one_way(far) => {}
             Some(&link) => {
                 let (near, far, link) = (self.door(near), self.door(far), self.link(link));
                 let detail = format!(
@@ -189,10 +164,6 @@ impl Ledger {
             }
         }
         Ok(far)
-    }
-
-    fn may_be_one_way(&self, (spot, _): Door) -> bool {
-        self.allows_one_way && self.entry(spot).name.is_some()
     }
 
     fn check_exists(&self, (spot, back): Door) -> Result<(), Breach> {
@@ -222,7 +193,9 @@ impl Ledger {
     /// The breach of an exit that did not do what `link` says of it.
     fn changed(&self, near: Door, link: Link, passage: &Passage) -> Breach {
         let now = match passage {
-            Passage::Blocked => "was blocked".to_owned(),
+            Passage::Blocked | Passage::BlockedNow | Passage::BlockedForMe => {
+                "was blocked".to_owned()
+            }
             Passage::Arrived { back, name } => {
                 match name.as_ref().and_then(|name| self.by_name.get(name)) {
                     Some(&spot) => format!("came out at {}", self.door((spot, *back))),

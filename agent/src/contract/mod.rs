@@ -8,7 +8,7 @@ mod tests;
 
 use std::fmt;
 
-pub(crate) use ledger::Ledger;
+use ledger::Ledger;
 pub use suite::{ContractReport, check_contract};
 
 /// One promise that an [`Environment`](crate::Environment) makes.

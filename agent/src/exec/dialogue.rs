@@ -1,17 +1,21 @@
 //! The adapter protocol without its I/O: requests out, reply lines in.
+//!
+//! It checks that each reply is well formed, and keeps no map. Whether a reply agrees with earlier
+//! ones is for the coordinator to judge, or for [`check_contract`](crate::check_contract).
 
-use treescout_protocol::{ExitId, Place, RobotId};
+use serde_json::Value;
+use treescout_protocol::{ExitId, Name, Place, RobotId};
 
-use super::reply::{self, Reply, View};
-use crate::contract::Ledger;
+use super::reply::{self, Outcome, Reply, View};
 use crate::quote::quote;
-use crate::{Breach, Clause, Passage};
+use crate::{Answer, Breach, Clause, Passage, Request};
 
 const VERSION: u32 = 1;
 
 /// A robot that is this deep among places without names may be going round a loop.
 const SUSPICIOUS_DEPTH: usize = 1000;
 
+pub(super) const DOCK: &str = r#"{"op":"dock"}"#;
 pub(super) const BYE: &str = r#"{"op":"bye"}"#;
 
 pub(super) fn hello(robot: RobotId) -> String {
@@ -22,19 +26,24 @@ pub(super) fn hello(robot: RobotId) -> String {
 #[derive(Debug)]
 pub(super) struct Dialogue {
     view: View,
-    ledger: Ledger,
+    /// Whether it asked to be led home in an answer that had no way to pass that on.
+    owes_recall: bool,
+    /// The ways back through the places without names that lie behind the robot.
+    nameless: Vec<Name>,
     has_warned: bool,
 }
 
 impl Dialogue {
     /// Takes in the answer to [`hello`].
     pub(super) fn open(line: &[u8]) -> Result<Self, Breach> {
-        quoting(line, |reply| match reply {
-            Reply::At(view) => {
-                let ledger = Ledger::new(&view.place).allowing_one_way();
-                Ok(Self { ledger, view, has_warned: false })
-            }
-            Reply::Blocked => Err(Breach::new(Clause::Answers, "`hello` cannot be blocked".into())),
+        quoting(line, |reply| match reply.outcome {
+            Outcome::At(view) => Ok(Self {
+                view,
+                owes_recall: reply.recall,
+                nameless: Vec::new(),
+                has_warned: false,
+            }),
+            _ => Err(Breach::new(Clause::Answers, "`hello` cannot be blocked or retired".into())),
         })
     }
 
@@ -42,38 +51,87 @@ impl Dialogue {
         &self.view.place
     }
 
-    /// The request to take `exit`, if the robot's place has it.
-    pub(super) fn request(&self, exit: ExitId) -> Result<String, Breach> {
-        let id = self.view.ids.get(exit.index()).ok_or_else(|| {
-            let exit = self.ledger.describe_exit(exit);
-            let detail = format!("another robot saw {exit}, which this adapter does not list");
-            Breach::new(Clause::StablePlace, detail)
-        })?;
-        Ok(format!(r#"{{"op":"move","exit":{id}}}"#))
+    /// The id of the exit to take. One that the adapter did not list this time goes by its label,
+    /// as a number if its other ids are numbers.
+    fn id(&self, request: &Request) -> Result<Value, Breach> {
+        let Some(label) = &request.label else {
+            return self.view.ids.get(request.exit.index()).cloned().ok_or_else(|| {
+                let detail = format!(
+                    "another robot saw an exit {} here, which this adapter does not list",
+                    request.exit
+                );
+                Breach::new(Clause::StablePlace, detail)
+            });
+        };
+        let mut listed = self.view.place.exits.listed().iter().zip(&self.view.ids);
+        let own =
+            listed.find(|(exit, _)| exit.label.as_ref() == Some(label)).map(|(_, id)| id.clone());
+        let number = || label.parse().ok().filter(|_| self.view.ids.iter().any(Value::is_number));
+        Ok(own.or_else(|| number().map(Value::Number)).unwrap_or_else(|| Value::from(&**label)))
     }
 
-    /// Takes in the answer to the request to take `exit`.
-    pub(super) fn handle_answer(&mut self, exit: ExitId, line: &[u8]) -> Result<Passage, Breach> {
+    /// The line that makes `request`.
+    pub(super) fn request(&self, request: &Request) -> Result<String, Breach> {
+        let id = self.id(request)?;
+        let home = request.home.map(|home| format!(r#","home":{home}"#)).unwrap_or_default();
+        Ok(format!(r#"{{"op":"move","exit":{id}{home}}}"#))
+    }
+
+    /// Takes in the answer to `request`. An arrival always comes with its place, since the adapter
+    /// may have seen an exit that it overlooked before.
+    pub(super) fn handle_answer(
+        &mut self,
+        request: &Request,
+        line: &[u8],
+    ) -> Result<Answer, Breach> {
         quoting(line, |reply| {
-            let Reply::At(view) = reply else {
-                self.ledger.cross(exit, &Passage::Blocked)?;
-                return Ok(Passage::Blocked);
+            let mut answer = match reply.outcome {
+                Outcome::Blocked(passage) => Answer::new(passage, None),
+                Outcome::Retired => {
+                    return Err(Breach::new(
+                        Clause::Answers,
+                        "`retire` answers only `dock`".into(),
+                    ));
+                }
+                Outcome::At(view) => {
+                    let back =
+                        view.back().map_err(|problem| Breach::new(Clause::WayBack, problem))?;
+                    let passage = Passage::Arrived { back, name: view.place.name.clone() };
+                    self.watch_for_loops(request, &view);
+                    self.view = view;
+                    let mut answer = Answer::new(passage, Some(self.view.place.clone()));
+                    answer.length = reply.length;
+                    answer
+                }
             };
-            let back = view.back().map_err(|problem| Breach::new(Clause::WayBack, problem))?;
-            let passage = Passage::Arrived { back, name: view.place.name.clone() };
-            // Exits are numbered by their ids, so `back` means nothing if those have changed.
-            self.ledger.check_known(&view.place)?;
-            self.ledger.cross(exit, &passage)?;
-            self.ledger.see(&view.place)?;
-            self.view = view;
-            self.warn_of_loops();
-            Ok(passage)
+            answer.recall = reply.recall | std::mem::take(&mut self.owes_recall);
+            Ok(answer)
         })
     }
 
-    fn warn_of_loops(&mut self) {
-        if self.ledger.nameless_depth() == SUSPICIOUS_DEPTH
-            && !std::mem::replace(&mut self.has_warned, true)
+    /// Takes in the answer to [`DOCK`], and returns the robot's place unless it retires.
+    pub(super) fn handle_docking(&mut self, line: &[u8]) -> Result<Option<Place>, Breach> {
+        quoting(line, |reply| match reply.outcome {
+            Outcome::At(view) => {
+                self.view = view;
+                Ok(Some(self.view.place.clone()))
+            }
+            Outcome::Retired => Ok(None),
+            Outcome::Blocked(_) => {
+                Err(Breach::new(Clause::Answers, "`dock` cannot be blocked".into()))
+            }
+        })
+    }
+
+    fn watch_for_loops(&mut self, request: &Request, reached: &View) {
+        let listed = self.view.place.exits.listed().get(request.exit.index());
+        let taken = request.label.as_ref().or(listed.and_then(|exit| exit.label.as_ref()));
+        if reached.place.name.is_some() {
+            self.nameless.clear();
+        } else if self.nameless.pop_if(|way_back| Some(&*way_back) == taken).is_none() {
+            self.nameless.extend(reached.back.clone());
+        }
+        if self.nameless.len() == SUSPICIOUS_DEPTH && !std::mem::replace(&mut self.has_warned, true)
         {
             tracing::warn!(
                 "a robot is {SUSPICIOUS_DEPTH} places deep and has seen no `place` name; \
@@ -97,7 +155,8 @@ fn quoting<T>(line: &[u8], accept: impl FnOnce(Reply) -> Result<T, Breach>) -> R
 /// Not part of the stable API: it is public for the fuzzers.
 #[doc(hidden)]
 pub fn replay_adapter_output(output: &[u8]) -> Result<(), Breach> {
-    let mut lines = output.split(|&byte| byte == b'\n').map(reply::trim);
+    let lines = output.split(|&byte| byte == b'\n').map(reply::trim);
+    let mut lines = lines.filter(|line| !reply::is_working(line));
     let mut dialogue = Dialogue::open(lines.next().unwrap_or_default())?;
     // The blank lines before a reply choose the exit that it answers for.
     let mut exit = ExitId(0);
@@ -105,8 +164,9 @@ pub fn replay_adapter_output(output: &[u8]) -> Result<(), Breach> {
         if line.is_empty() {
             exit.0 += 1;
         } else {
-            dialogue.request(exit)?;
-            dialogue.handle_answer(std::mem::replace(&mut exit, ExitId(0)), line)?;
+            let request = Request::new(std::mem::replace(&mut exit, ExitId(0)), true);
+            dialogue.request(&request)?;
+            dialogue.handle_answer(&request, line)?;
         }
     }
     Ok(())

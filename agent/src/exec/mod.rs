@@ -12,12 +12,12 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 pub use dialogue::replay_adapter_output;
-use dialogue::{BYE, Dialogue, hello};
+use dialogue::{BYE, DOCK, Dialogue, hello};
 use process::Process;
 use treescout_protocol::{ExitId, Place, RobotId};
 
 use crate::quote::quote;
-use crate::{Breach, Clause, Environment, EnvironmentError, Passage};
+use crate::{Answer, Breach, Clause, Environment, EnvironmentError, Passage, Request};
 
 /// The command that starts an adapter process.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,7 +82,7 @@ impl Adapter {
 
 /// A running adapter, as one robot's [`Environment`].
 ///
-/// Every reply is checked against the earlier ones. The first failure, a [`Breach`], ends the
+/// The first reply that is late or malformed, a [`Breach`], ends the
 /// process. On Unix the processes that it started end with it, also when this value is dropped or
 /// this process is killed.
 #[derive(Debug)]
@@ -108,10 +108,15 @@ impl AdapterProcess {
         Ok((process, dialogue))
     }
 
-    async fn travel(&mut self, exit: ExitId) -> Result<Passage, Breach> {
+    async fn ask_to_move(&mut self, request: &Request) -> Result<Answer, Breach> {
         let (process, dialogue) = self.greeted().await?;
-        let line = process.ask(&dialogue.request(exit)?).await.map_err(unanswered)?;
-        dialogue.handle_answer(exit, &line)
+        let line = process.ask(&dialogue.request(request)?).await.map_err(unanswered)?;
+        dialogue.handle_answer(request, &line)
+    }
+
+    async fn ask_to_dock(&mut self) -> Result<Option<Place>, Breach> {
+        let (process, dialogue) = self.greeted().await?;
+        dialogue.handle_docking(&process.ask(DOCK).await.map_err(unanswered)?)
     }
 
     async fn stop_on_error<T>(&mut self, result: Result<T, Breach>) -> Result<T, EnvironmentError> {
@@ -134,8 +139,18 @@ impl Environment for AdapterProcess {
     }
 
     async fn take(&mut self, exit: ExitId) -> Result<Passage, EnvironmentError> {
-        let passage = self.travel(exit).await;
-        self.stop_on_error(passage).await
+        Ok(self.travel(&Request::new(exit, false)).await?.passage)
+    }
+
+    async fn travel(&mut self, request: &Request) -> Result<Answer, EnvironmentError> {
+        request.wait().await;
+        let answer = self.ask_to_move(request).await;
+        self.stop_on_error(answer).await
+    }
+
+    async fn dock(&mut self) -> Result<Option<Place>, EnvironmentError> {
+        let place = self.ask_to_dock().await;
+        self.stop_on_error(place).await
     }
 
     async fn close(&mut self) {

@@ -9,7 +9,7 @@ use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::group::Group;
-use super::reply::trim;
+use super::reply::{is_working, trim};
 use crate::quote::quote;
 
 /// The longest line that an adapter may print.
@@ -42,16 +42,29 @@ impl Process {
         Ok(Self { group, child, input, output: BufReader::new(output), patience, is_busy: false })
     }
 
-    /// Sends a request, and returns the next line that is not blank, trimmed.
+    /// Sends a request, and returns its answer: the next line, trimmed, that is not blank and does
+    /// not just say that the adapter is still working. Each of those starts the time-out again.
     pub(super) async fn ask(&mut self, request: &str) -> Result<Vec<u8>, String> {
-        let Self { child, input, output, patience, is_busy, .. } = self;
-        let unasked = trim(output.buffer());
-        if !unasked.is_empty() {
-            return Err(format!("the adapter answered one request twice{}", printed(unasked)));
+        // A timer in the adapter may well print one more `working` just after the answer.
+        let mut unasked = self.output.buffer().split(|&byte| byte == b'\n').map(trim);
+        if let Some(line) = unasked.find(|line| !line.is_empty() && !is_working(line)) {
+            return Err(format!("the adapter answered one request twice{}", printed(line)));
         }
+        let mut line = self.next_line(request, true).await?;
+        while is_working(&line) {
+            line = self.next_line(request, false).await?;
+        }
+        Ok(line)
+    }
+
+    /// The next line that is not blank, after sending `request` if it `is_unsent`.
+    async fn next_line(&mut self, request: &str, is_unsent: bool) -> Result<Vec<u8>, String> {
+        let Self { child, input, output, patience, is_busy, .. } = self;
         let mut line = Vec::new();
         let exchange = async {
-            send(input, request).await;
+            if is_unsent {
+                send(input, request).await;
+            }
             tokio::select! {
                 biased;
                 read = read_line(output, &mut line) => read,

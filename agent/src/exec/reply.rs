@@ -1,15 +1,24 @@
 //! Reads one line of an adapter's output.
 
 use serde_json::{Map, Value};
-use treescout_protocol::{Exit, ExitId, Exits, Name, Place};
+use treescout_protocol::{Exit, ExitId, Exits, Length, Name, Place};
 
+use crate::Passage;
 use crate::quote::quote;
 
-/// An adapter's answer to `hello` or `move`.
+/// An adapter's answer to a request.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Reply {
-    Blocked,
+pub(super) struct Reply {
+    pub(super) outcome: Outcome,
+    pub(super) length: Option<Length>,
+    pub(super) recall: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Outcome {
     At(View),
+    Blocked(Passage),
+    Retired,
 }
 
 /// A place as an adapter describes it.
@@ -37,6 +46,17 @@ pub(super) fn trim(line: &[u8]) -> &[u8] {
     line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii()
 }
 
+/// Whether a trimmed line only says that the answer is still to come.
+pub(super) fn is_working(line: &[u8]) -> bool {
+    let is_only_that = |reply: Map<String, Value>| {
+        flag(&reply, "working") == Ok(true)
+            && ["exits", "blocked", "retire"].iter().all(|key| field(&reply, key).is_none())
+    };
+    // Most lines are answers, which need not be parsed twice.
+    line.windows(b"working".len()).any(|part| part == b"working")
+        && serde_json::from_slice(line).is_ok_and(is_only_that)
+}
+
 /// Reads a trimmed line, or says what is wrong with it.
 pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
     let text = str::from_utf8(line).map_err(|_| "the reply is not UTF-8")?;
@@ -47,16 +67,35 @@ pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
     else {
         return Err("the reply is not a JSON object".into());
     };
-    match field(&reply, "blocked") {
-        Some(Value::Bool(true)) => return Ok(Reply::Blocked),
-        Some(Value::Bool(false)) | None => {}
-        Some(_) => return Err("`blocked` must be true or false".into()),
-    }
-    let (ids, exits) = exits(field(&reply, "exits").ok_or("`exits` is missing")?)?;
+    let outcome = match field(&reply, "blocked") {
+        Some(Value::Bool(true)) => Outcome::Blocked(Passage::Blocked),
+        Some(value) if value == "now" => Outcome::Blocked(Passage::BlockedNow),
+        Some(value) if value == "me" => Outcome::Blocked(Passage::BlockedForMe),
+        Some(Value::Bool(false)) | None if flag(&reply, "retire")? => Outcome::Retired,
+        Some(Value::Bool(false)) | None => Outcome::At(view(&reply)?),
+        Some(_) => return Err(r#"`blocked` must be "now", "me", true or false"#.into()),
+    };
+    Ok(Reply { outcome, length: length(&reply)?, recall: flag(&reply, "recall")? })
+}
+
+fn view(reply: &Map<String, Value>) -> Result<View, String> {
+    let (ids, exits) = exits(field(reply, "exits").ok_or("`exits` is missing")?)?;
     let mut place = Place::new(Exits::Listed(exits));
-    place.name = optional_name(&reply, "place")?;
-    place.at = field(&reply, "at").map(position).transpose()?;
-    Ok(Reply::At(View { place, ids, back: optional_name(&reply, "back")? }))
+    place.name = optional_name(reply, "place")?;
+    place.at = field(reply, "at").map(position).transpose()?;
+    Ok(View { place, ids, back: optional_name(reply, "back")? })
+}
+
+fn flag(object: &Map<String, Value>, key: &str) -> Result<bool, String> {
+    let value = field(object, key).map_or(Some(false), Value::as_bool);
+    value.ok_or_else(|| format!("`{key}` must be true or false"))
+}
+
+fn length(object: &Map<String, Value>) -> Result<Option<Length>, String> {
+    let read = |value: &Value| value.as_f64().and_then(Length::new);
+    let length = field(object, "length")
+        .map(|value| read(value).ok_or("`length` must be a number, 0 or more"));
+    Ok(length.transpose()?)
 }
 
 /// The likely cause of a line that is not JSON.
@@ -99,22 +138,23 @@ fn exits(list: &Value) -> Result<(Vec<Value>, Vec<Exit>), String> {
     let list = list.as_array().ok_or("`exits` must be a list")?;
     let mut exits = Vec::with_capacity(list.len());
     for item in list {
-        let (id, to) = match item {
-            Value::Object(exit) => {
-                (field(exit, "id").ok_or("an exit has no `id`")?, optional_name(exit, "to")?)
+        let mut exit = Exit::default();
+        let id = match item {
+            Value::Object(keys) => {
+                (exit.to, exit.length) = (optional_name(keys, "to")?, length(keys)?);
+                field(keys, "id").ok_or("an exit has no `id`")?
             }
-            id => (id, None),
+            id => id,
         };
-        exits.push((name(id, "id")?, id, to));
+        exits.push((name(id, "id")?, id, exit));
     }
     // Whole numbers go by value, so that exits 0 to 11 keep their numbers.
     exits.sort_by_cached_key(|(label, ..)| (label.parse::<u64>().ok(), label.clone()));
     if let Some([(label, ..), _]) = exits.array_windows().find(|[one, next]| one.0 == next.0) {
         return Err(format!("two exits have the id {}", quote(label)));
     }
-    let describe = |(label, id, to): (Name, &Value, _)| {
-        let mut exit = Exit::labelled(label);
-        exit.to = to;
+    let describe = |(label, id, mut exit): (Name, &Value, Exit)| {
+        exit.label = Some(label);
         (id.clone(), exit)
     };
     Ok(exits.into_iter().map(describe).unzip())
@@ -128,7 +168,7 @@ mod tests {
 
     fn view(line: &str) -> View {
         match parse(trim(line.as_bytes())) {
-            Ok(Reply::At(view)) => view,
+            Ok(Reply { outcome: Outcome::At(view), .. }) => view,
             other => panic!("{line}: {other:?}"),
         }
     }
@@ -182,6 +222,9 @@ mod tests {
             (br#"{"exits":[],"place":[1,2]}"#, "`place` must be"),
             (br#"{"exits":[],"at":[1]}"#, "`at` must be"),
             (br#"{"blocked":"yes"}"#, "true or false"),
+            (br#"{"exits":[],"length":-1}"#, "`length` must be"),
+            (br#"{"exits":[{"id":1,"length":"3 m"}]}"#, "`length` must be"),
+            (br#"{"exits":[],"recall":"now"}"#, "`recall` must be"),
         ] {
             let problem = parse(line).unwrap_err();
             assert!(problem.contains(words), "{problem}");

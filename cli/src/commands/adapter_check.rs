@@ -8,7 +8,7 @@ use crate::output::{self, counted};
 use crate::table::titled;
 use crate::team::team_size;
 use crate::verdict::Verdict;
-use crate::world::WorldArgs;
+use crate::world::{ConditionArgs, WorldArgs};
 
 #[derive(clap::Args)]
 #[command(
@@ -27,6 +27,8 @@ pub(crate) struct Args {
     json: bool,
     #[command(flatten)]
     world: WorldArgs,
+    #[command(flatten)]
+    conditions: ConditionArgs,
 }
 
 #[derive(serde::Serialize)]
@@ -37,7 +39,7 @@ struct Json<'a> {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
-    let source = args.world.open()?;
+    let source = args.world.open_under(&args.conditions)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let mut unstarted = None;
     // Each robot is started only when its turn comes.

@@ -12,7 +12,7 @@ use crate::network::NetworkArgs;
 use crate::output;
 use crate::seconds::seconds;
 use crate::verdict::Verdict;
-use crate::world::WorldArgs;
+use crate::world::{ConditionArgs, WorldArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -20,7 +20,7 @@ use crate::world::WorldArgs;
   treescout agent 'exec:python3 robot.py' --connect base.local:7600 --robot 3 --token-file token
 
 The coordinator may start later, and may go away and come back. The exit status is 0 once
-everything is explored, and 1 if this robot failed, was refused or was interrupted.")]
+everything is explored and the robot is at its dock, and 1 after any other ending.")]
 pub(crate) struct Args {
     /// The coordinator's address: HOST:PORT, or zenoh:tcp/HOST:PORT
     #[arg(long, value_name = "ADDR")]
@@ -34,11 +34,16 @@ pub(crate) struct Args {
     /// Give up once the coordinator has been out of reach for this long [default: never]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// Drive home once the coordinator has been out of reach for this long [default: wait]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    return_after: Option<Duration>,
     /// Be a child of `run --runtime processes`
     #[arg(long, hide = true)]
     briefed: bool,
     #[command(flatten)]
     world: WorldArgs,
+    #[command(flatten)]
+    conditions: ConditionArgs,
     #[command(flatten)]
     network: NetworkArgs,
 }
@@ -53,7 +58,8 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     options.token = args.network.token()?;
     options.pace = Duration::from_millis(args.pace.into());
     options.patience = args.timeout;
-    let source = args.world.open()?;
+    options.return_after = args.return_after;
+    let source = args.world.open_under(&args.conditions)?;
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(async {

@@ -14,7 +14,7 @@ use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
 use crate::seconds::seconds;
-use crate::team::TeamArgs;
+use crate::team::{RoutingArgs, TeamArgs};
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
@@ -30,6 +30,8 @@ pub(crate) struct Args {
     listen: Address,
     #[command(flatten)]
     team: TeamArgs,
+    #[command(flatten)]
+    routing: RoutingArgs,
     /// Count a robot as lost once it has been silent for this long [default: 4]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     lost_after: Option<Duration>,
@@ -67,7 +69,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         .policy(args.team.policy)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
-    let exploration = args.report.record(exploration, caption, &mut report)?;
+    let exploration = args.report.record(args.routing.apply(exploration), caption, &mut report)?;
     match args.pause.run(exploration) {
         Err(error)
             if matches!(error.downcast_ref(), Some(RunError::Link(LinkError::TokenNeeded(_)))) =>

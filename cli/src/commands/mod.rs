@@ -5,6 +5,7 @@ mod agent;
 mod check;
 mod compare;
 mod completions;
+mod control;
 mod coordinator;
 mod game;
 mod info;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Coordinator(Box<coordinator::Args>),
     /// Take part in a fleet as one robot
     Agent(Box<agent::Args>),
+    /// Ask how a fleet's mission stands, pause it, recall robots, or close a passage
+    Control(control::Args),
     /// Drive one robot around, and explain any breach of the adapter contract
     AdapterCheck(adapter_check::Args),
     /// Search the schedules for a policy's worst case, and for any that breaks it
@@ -56,6 +59,7 @@ impl Command {
             Self::Compare(args) => compare::execute(&args),
             Self::Coordinator(args) => coordinator::execute(*args),
             Self::Agent(args) => agent::execute(*args),
+            Self::Control(args) => control::execute(args),
             Self::AdapterCheck(args) => adapter_check::execute(&args),
             Self::Check(args) => check::execute(&args),
             Self::Verify(args) => verify::execute(&args),

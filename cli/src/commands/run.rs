@@ -6,9 +6,9 @@ use treescout::{Exploration, Runtime, ScheduleSpec};
 use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
-use crate::team::TeamArgs;
+use crate::team::{RoutingArgs, TeamArgs};
 use crate::verdict::Verdict;
-use crate::world::WorldArgs;
+use crate::world::{ConditionArgs, WorldArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -17,8 +17,13 @@ use crate::world::WorldArgs;
 pub(crate) struct Args {
     #[command(flatten)]
     team: TeamArgs,
+    #[command(flatten)]
+    routing: RoutingArgs,
     #[arg(long, default_value_t, help = schedule_help())]
     schedule: ScheduleSpec,
+    /// The robots' speeds under `timed`, dealt to them in turn [default: 1]
+    #[arg(long = "speed", value_name = "V,V,...", value_delimiter = ',')]
+    speeds: Vec<f64>,
     /// How the agents are run: direct, tasks or processes
     #[arg(long, default_value_t)]
     runtime: Runtime,
@@ -31,6 +36,8 @@ pub(crate) struct Args {
     report: ReportArgs,
     #[command(flatten)]
     world: WorldArgs,
+    #[command(flatten)]
+    conditions: ConditionArgs,
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
@@ -40,7 +47,8 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
         Runtime::Processes(_) => Runtime::Processes(std::env::current_exe()?),
         runtime => runtime,
     };
-    let source = args.world.open()?;
+    let schedule = with_speeds(&args.schedule, &args.speeds)?;
+    let source = args.world.open_under(&args.conditions)?;
     args.team.advise();
     let caption = Caption::new(args.team.robots, args.team.policy.name())
         .in_world(&args.world.world)
@@ -50,16 +58,24 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let mut exploration = Exploration::new(source)
         .robots(args.team.robots)
         .policy(args.team.policy)
-        .schedule(args.schedule)
+        .schedule(schedule)
         .runtime(runtime)
         .seed(args.world.seed)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
-    exploration = args.report.record(exploration, caption, &mut report)?;
+    exploration = args.report.record(args.routing.apply(exploration), caption, &mut report)?;
     if !report.needs_names() {
         exploration = exploration.without_names();
     }
     report.deliver(&args.pause.run(exploration)?)
+}
+
+fn with_speeds(schedule: &ScheduleSpec, speeds: &[f64]) -> anyhow::Result<ScheduleSpec> {
+    match (speeds, schedule.speeds()) {
+        ([], _) => Ok(schedule.clone()),
+        (_, []) => anyhow::bail!("--speed needs --schedule timed"),
+        _ => Ok(ScheduleSpec::timed(speeds)),
+    }
 }
 
 fn schedule_help() -> String {

@@ -80,7 +80,11 @@ impl Report {
         let summary = &outcome.summary;
         // Even if a file cannot be saved, the results are printed.
         let saved = match &self.map {
-            Some(file) if summary.nodes > 0 => file.write(&outcome.discovered()?),
+            Some(file) if summary.nodes > 0 => {
+                let map = outcome.mission.map();
+                let has_positions = map.places().all(|place| map.coordinates(place).is_some());
+                file.write_with(has_positions, |format, out| outcome.write_map(format, out))
+            }
             Some(_) => {
                 output::tell("warning: no map was saved, because no robot reported a place");
                 Ok(())

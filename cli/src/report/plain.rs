@@ -1,7 +1,7 @@
 //! The report for people: a few lines.
 
 use treescout::Summary;
-use treescout::coordinator::Ending;
+use treescout::coordinator::{BlockedExit, CutOff, Ending};
 
 use crate::output::{Count, counted, one_line};
 use crate::table::titled;
@@ -12,10 +12,17 @@ const LISTED: usize = 10;
 pub(super) fn describe(summary: &Summary) -> String {
     let mut rows = vec![("World", world(summary)), ("Team", team(summary))];
     rows.extend(rounds(summary).map(|text| ("Rounds", text)));
+    rows.extend(time(summary).map(|text| ("Time", text)));
     rows.push(("Moves", moves(summary)));
+    rows.extend(distance(summary).map(|text| ("Distance", text)));
     rows.extend(guarantee(summary).map(|text| ("Guarantee", text)));
-    let blocked = summary.blocked.iter().map(|b| format!("exit {:?} of {:?}", b.exit, b.place));
-    rows.extend(list("Blocked", blocked));
+    let exit = |exit: &BlockedExit| format!("exit {:?} of {:?}", exit.exit, exit.place);
+    rows.extend(list("Blocked", summary.blocked.iter().map(exit)));
+    rows.extend(list("Given up", summary.given_up.iter().map(exit)));
+    rows.extend(list("Cut off", summary.cut_off.iter().map(cut_off)));
+    rows.extend(
+        (summary.unexplored > 0).then(|| ("Unexplored", counted(summary.unexplored, "exit"))),
+    );
     let left_out = summary.left_out.iter().map(|robot| {
         let place = robot.place.as_ref().map(|place| format!(", last at {place:?}"));
         format!("robot {}{}: {}", robot.robot, place.unwrap_or_default(), one_line(&robot.reason))
@@ -52,6 +59,34 @@ fn rounds(summary: &Summary) -> Option<String> {
     ))
 }
 
+fn time(summary: &Summary) -> Option<String> {
+    let time = summary.time?.get();
+    let bound = summary.time_lower_bound.map(|bound| bound.get());
+    let Some(bound) = bound.filter(|&bound| bound > 0.0 && summary.is_complete()) else {
+        return Some(format!("{time:.1} s"));
+    };
+    Some(format!("{time:.1} s, {:.2} times the lower bound of {bound:.1} s", time / bound))
+}
+
+/// Without lengths it would only repeat the moves.
+fn distance(summary: &Summary) -> Option<String> {
+    let total = summary.distance.get();
+    let furthest = summary.per_robot.iter().max_by_key(|robot| robot.distance)?;
+    (total != (summary.moves + summary.return_moves) as f64).then(|| {
+        format!(
+            "{total:.1} in all; robot {} went furthest, {:.1}",
+            furthest.robot, furthest.distance
+        )
+    })
+}
+
+fn cut_off(cut: &CutOff) -> String {
+    let (places, exits) =
+        (counted(cut.places, "place"), counted(cut.unexplored, "unexplored exit"));
+    let robots = counted(cut.robots.len() as u64, "robot");
+    format!("by robot {}: {places}, {exits}, {robots}", cut.robot)
+}
+
 fn moves(summary: &Summary) -> String {
     if summary.is_complete() {
         format!("{} to explore, {} to come home", Count(summary.moves), Count(summary.return_moves))
@@ -66,14 +101,21 @@ fn guarantee(summary: &Summary) -> Option<String> {
 
 fn status(summary: &Summary) -> String {
     let why = match (summary.status, &summary.error) {
-        (Ending::Complete, _) => return "complete".to_owned(),
+        (Ending::Complete, _) if summary.all_home => return "complete".to_owned(),
+        (Ending::Complete, _) => return "complete, but not every robot is home".to_owned(),
         (_, Some(error)) => one_line(error),
         (Ending::RobotsLost, _) => "every robot was lost or stopped".to_owned(),
         (Ending::Stalled, _) => "the policy has no work for the robots that are left".to_owned(),
         (Ending::TimedOut, _) => "the time ran out".to_owned(),
+        (Ending::Recalled, _) => "recalled by an operator".to_owned(),
+        (Ending::Obstructed, _) if summary.unexplored > 0 => {
+            "obstructed, with work left that no robot could get to".to_owned()
+        }
+        (Ending::Obstructed, _) => "obstructed, with a robot that cannot get home".to_owned(),
         (ending, _) => ending.to_string(),
     };
-    format!("incomplete: {why}")
+    let home = if summary.all_home && summary.nodes > 0 { "; every robot is home" } else { "" };
+    format!("incomplete: {why}{home}")
 }
 
 /// The first few `items`, with `title` beside the first.

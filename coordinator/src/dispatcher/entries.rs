@@ -1,12 +1,11 @@
-//! The dispatcher's inputs as a list, from which its whole state can be rebuilt.
+//! The facts of a mission as a list, from which its whole state can be rebuilt.
 
 use serde::{Deserialize, Serialize};
-use treescout_protocol::{ExitId, Name, Report, RobotId};
+use treescout_protocol::{Command, ExitId, Instruction, Name, Report, RobotId};
 
 use super::Dispatcher;
-use crate::Fault;
 
-/// One input that changed a [`Dispatcher`].
+/// One thing that a [`Dispatcher`] heard or said. The journal's bytes do not depend on this type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Entry {
@@ -14,64 +13,43 @@ pub enum Entry {
     Report {
         /// The report.
         report: Report,
-        /// The exit that the robot had been told to take, so that a replay can tell whether it
-        /// still gives the same orders.
+        /// The exit that the robot had been told to take, as the map numbers it.
         exit: Option<ExitId>,
     },
     /// A robot connected.
     Join(RobotId),
     /// A robot was lost, for this reason.
     Loss(RobotId, Name),
+    /// A robot was given an order. Of a move, only the exit is kept, as the map numbers it.
+    Order(RobotId, Command),
+    /// An operator gave an instruction.
+    Instruction(Instruction),
+    /// The mission was taken up again: see [`Dispatcher::resume`].
+    Resume {
+        /// Whether it had ended, as recalled or obstructed.
+        has_ended: bool,
+    },
 }
 
 impl Dispatcher {
-    /// Keeps an [`Entry`] for each input from now on, for [`Dispatcher::drain_entries`].
-    pub(crate) fn keep_entries(&mut self) {
-        self.entries.get_or_insert_default();
-    }
-
     /// The entries since the last call. Make them durable before delivering the orders that are
     /// waiting: a restart then never forgets what a robot was told.
     pub(crate) fn drain_entries(&mut self) -> impl Iterator<Item = Entry> + '_ {
         self.entries.iter_mut().flat_map(|entries| entries.drain(..))
     }
 
-    /// Applies an entry of an earlier dispatcher that had the same settings.
-    ///
-    /// Observers hear the events again. Orders are dropped: a robot that still needs its order
-    /// gets it by repeating its report.
-    pub(crate) fn replay(&mut self, entry: &Entry) -> Result<(), Fault> {
-        let entries = self.entries.take();
-        let result = self.apply_entry(entry);
-        self.entries = entries;
-        self.orders.clear();
-        result
-    }
-
-    fn apply_entry(&mut self, entry: &Entry) -> Result<(), Fault> {
-        match entry {
-            Entry::Report { report, exit }
-                if *exit != self.mission.exit_under_way(report.robot) =>
-            {
-                let (robot, seq) = (report.robot, report.seq);
-                return Err(Fault::new(format!(
-                    "report {seq} of robot {robot} answers an order that these settings do not give"
-                )));
-            }
-            Entry::Report { report, .. } => self.handle_report(report),
-            Entry::Join(robot) => self.handle_join(*robot),
-            Entry::Loss(robot, reason) => self.handle_loss(*robot, reason),
-        }
-        match self.poll_rejection() {
-            Some(rejected) => Err(Fault::new(rejected.reason.to_string())),
-            None => self.fault.clone().map_or(Ok(()), Err),
-        }
-    }
-
     #[inline]
     pub(super) fn record(&mut self, entry: impl FnOnce() -> Entry) {
         if let Some(entries) = &mut self.entries {
             entries.push(entry());
+        }
+    }
+
+    /// Records the standing order of `robot`.
+    #[inline]
+    pub(super) fn record_order(&mut self, robot: RobotId) {
+        if let Some(entries) = &mut self.entries {
+            entries.extend(self.mission.command(robot).map(|command| Entry::Order(robot, command)));
         }
     }
 }

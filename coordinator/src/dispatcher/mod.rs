@@ -1,33 +1,39 @@
-//! Runs a mission for a team whose members come and go.
+//! Decides when moves are granted, and tells observers and the journal what happens.
 
+mod clock;
 mod entries;
+mod replay;
 mod results;
 mod turns;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
-use treescout_protocol::{Command, Life, Order, Report, RobotId, Sighting};
+use treescout_protocol::{Command, Guidance, Instruction, Life, Order, Report, RobotId, Sighting};
 
+use clock::Clock;
 pub use entries::Entry;
+pub(crate) use replay::Replay;
 pub use results::Status;
 use turns::Turns;
 
-use crate::{Event, Fault, Mission, Observer, Receipt, Rejection, Schedule};
+use crate::{
+    Event, Fault, InstructionError, Mission, Observer, Receipt, Rejection, Schedule, SetupError,
+};
 
-/// A [`Mission`], together with when its moves are granted and who is still there to make them.
+/// A [`Mission`], together with when its moves are granted.
 ///
 /// Every runtime is a loop around one of these: pass in reports, joins and losses with the
 /// `handle_*` methods, deliver what the `poll_*` methods return, and stop when
 /// [`Dispatcher::status`] says so. Its outputs follow from its inputs alone.
 ///
-/// Without a schedule, each report is answered at once. With one, reports that come early are held
-/// back, so the moves do not depend on how fast anybody is.
+/// Without a schedule or a clock, each report is answered at once. With one, reports that come
+/// early are held back, so the moves do not depend on how fast anybody is.
 pub struct Dispatcher {
     mission: Mission,
     pacing: Pacing,
-    presence: Vec<Presence>,
-    /// The lives that have been replaced.
-    retired: BTreeSet<(RobotId, u64)>,
+    /// Unless there is a schedule: the robots that are asking. They are granted again after each
+    /// report.
+    waiting: Vec<RobotId>,
     orders: VecDeque<Order>,
     rejections: VecDeque<Rejected>,
     observers: Vec<Box<dyn Observer>>,
@@ -36,23 +42,12 @@ pub struct Dispatcher {
     /// `None` unless a journal is kept.
     entries: Option<Vec<Entry>>,
     fault: Option<Fault>,
-    /// How many robots are connected and have not been told to finish.
-    active: usize,
-    /// How many robots have been told to finish.
-    finished: usize,
 }
 
 enum Pacing {
-    /// These robots were given nothing to do, and are asked again after each report.
-    Free(Vec<RobotId>),
+    Free,
     Scheduled(Turns),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Presence {
-    NeverJoined,
-    Connected,
-    Lost(Box<str>),
+    Timed(Clock),
 }
 
 /// A report that was refused. Its sender should be told why and stopped.
@@ -74,28 +69,39 @@ impl Dispatcher {
     pub fn new(mission: Mission, schedule: Option<Box<dyn Schedule>>) -> Self {
         let pacing = match schedule {
             Some(schedule) => Pacing::Scheduled(Turns::new(schedule, &mission)),
-            None => Pacing::Free(Vec::new()),
+            None => Pacing::Free,
         };
         Self {
-            presence: vec![Presence::NeverJoined; mission.robots().len()],
             mission,
             pacing,
-            retired: BTreeSet::new(),
+            waiting: Vec::new(),
             orders: VecDeque::new(),
             rejections: VecDeque::new(),
             observers: Vec::new(),
             events: Vec::new(),
             entries: None,
             fault: None,
-            active: 0,
-            finished: 0,
         }
+    }
+
+    /// Runs `mission` on a simulated clock, on which a move takes its length over its robot's
+    /// speed. The `speeds` are dealt to the robots in turn.
+    pub fn timed(mut mission: Mission, speeds: &[f64]) -> Result<Self, SetupError> {
+        let clock = Clock::new(speeds, &mut mission)?;
+        Ok(Self { pacing: Pacing::Timed(clock), ..Self::new(mission, None) })
     }
 
     /// Tells `observer` of every event from now on.
     pub fn add_observer(&mut self, observer: Box<dyn Observer>) {
-        self.mission.keep_events();
+        self.mission.team.events.get_or_insert_default();
         self.observers.push(observer);
+    }
+
+    /// Has the observers pass on what they have buffered, so that a trace can be read as it grows.
+    pub fn flush_observers(&mut self) {
+        if let Err(error) = self.observers.iter_mut().try_for_each(|observer| observer.flush()) {
+            self.fail(Fault::new(error.to_string()));
+        }
     }
 
     /// The mission as it stands.
@@ -107,12 +113,7 @@ impl Dispatcher {
     /// Whether `robot` has joined and has not been lost since.
     #[inline]
     pub fn is_connected(&self, robot: RobotId) -> bool {
-        matches!(self.presence.get(robot.index()), Some(Presence::Connected))
-    }
-
-    /// Whether `life` once spoke for `robot` and has been replaced.
-    pub(crate) fn is_retired(&self, robot: RobotId, life: Life) -> bool {
-        self.retired.contains(&(robot, life.0))
+        self.mission.is_connected(robot)
     }
 
     /// Takes in a report, which also shows that its robot is connected. A repeat gets the same
@@ -120,14 +121,17 @@ impl Dispatcher {
     /// counts as lost.
     #[inline]
     pub fn handle_report(&mut self, report: &Report) {
-        if let Pacing::Scheduled(turns) = &mut self.pacing
-            && turns.is_early(report.robot)
-            && !self.mission.has_seen(report)
-        {
-            turns.hold(report);
-            return;
+        match &mut self.pacing {
+            Pacing::Scheduled(turns)
+                if turns.is_early(report.robot) && self.mission.is_news(report) =>
+            {
+                return turns.hold(report);
+            }
+            Pacing::Timed(clock) if clock.is_due(report.robot) && self.mission.is_news(report) => {
+                clock.hold(report, &self.mission);
+            }
+            _ => self.apply(report),
         }
-        self.apply(report);
         self.advance();
     }
 
@@ -137,23 +141,52 @@ impl Dispatcher {
         self.advance();
     }
 
-    /// Counts `robot` as lost, so the mission no longer waits for it. Exploration never waits for
-    /// anyone, so this may come late, wrongly or not at all without harming the map.
+    /// Counts `robot` as lost, so the mission no longer waits for it. This may come late, wrongly
+    /// or not at all without harming the map.
     pub fn handle_loss(&mut self, robot: RobotId, reason: &str) {
         self.lose(robot, reason);
         self.advance();
     }
 
+    /// Follows an operator's instruction, as [`Mission::handle_instruction`] does.
+    pub fn handle_instruction(
+        &mut self,
+        instruction: &Instruction,
+    ) -> Result<String, InstructionError> {
+        let answer = self.instruct(instruction)?;
+        self.advance();
+        Ok(answer)
+    }
+
     /// Tells the observers that `robot` has been heard from. It changes nothing.
     pub(crate) fn handle_heartbeat(&mut self, robot: RobotId) {
-        self.mission.emit(Event::Heard(robot));
+        self.mission.team.emit(Event::Heard(robot));
         self.notify();
+    }
+
+    /// Takes up a mission again after its journal has been replayed. Exits that were given up on
+    /// get their tries again, and a mission that ended as recalled or obstructed goes on.
+    pub fn resume(&mut self) {
+        use crate::Ending::{Obstructed, Recalled};
+        let has_ended = matches!(self.status(), Status::Over(Recalled | Obstructed));
+        let is_over = matches!(self.status(), Status::Over(_));
+        if has_ended || (self.mission.site.has_given_up() && !is_over) {
+            self.record(|| Entry::Resume { has_ended });
+            self.mission.try_again(has_ended);
+            self.restart_pacing();
+            self.advance();
+        }
     }
 
     /// The next order to deliver.
     #[inline]
     pub fn poll_order(&mut self) -> Option<Order> {
         self.orders.pop_front()
+    }
+
+    /// What goes with the standing order of `robot`, as [`Mission::guidance`] gives it.
+    pub fn guidance(&mut self, robot: RobotId) -> Guidance {
+        self.mission.guidance(robot)
     }
 
     /// The next refused report.
@@ -169,22 +202,28 @@ impl Dispatcher {
         }
         let robot = report.robot;
         let exit = self.mission.exit_under_way(robot);
-        let predecessor = (report.seq == 0)
-            .then(|| Some((self.mission.life(robot)?, self.mission.is_finished(robot))))
-            .flatten();
+        let moves = self.mission.team.moves;
         match self.mission.handle_report(report) {
             Ok(Receipt::Accepted) => {
-                if let Some((life, was_finished)) = predecessor {
-                    self.retire(robot, life, was_finished);
-                }
                 self.record(|| Entry::Report { report: report.clone(), exit });
-                self.connect(robot);
+                let has_moved = self.mission.team.moves > moves;
                 match &mut self.pacing {
-                    Pacing::Free(waiting) if waiting.contains(&robot) => {}
-                    Pacing::Free(waiting) => waiting.push(robot),
                     Pacing::Scheduled(turns) => {
-                        let blocked = matches!(report.sighting, Sighting::Blocked);
-                        turns.settle(robot, blocked, &self.mission);
+                        // Turning back from an exit that is no use takes no time.
+                        let goes_again = exit.is_some()
+                            && matches!(
+                                report.sighting,
+                                Sighting::Blocked | Sighting::BlockedForMe
+                            );
+                        turns.settle(robot, has_moved, goes_again, &self.mission);
+                    }
+                    pacing => {
+                        if let Pacing::Timed(clock) = pacing {
+                            clock.settle(robot, has_moved, &self.mission);
+                        }
+                        if !self.waiting.contains(&robot) {
+                            self.waiting.push(robot);
+                        }
                     }
                 }
                 self.notify();
@@ -197,99 +236,106 @@ impl Dispatcher {
         }
     }
 
-    /// Notes that a new agent has taken over from this `life` of `robot`.
-    #[cold]
-    fn retire(&mut self, robot: RobotId, life: Life, was_finished: bool) {
-        self.retired.insert((robot, life.0));
-        if was_finished {
-            self.finished -= 1;
-            self.active += usize::from(self.is_connected(robot));
-        }
-    }
-
     #[cold]
     fn reject(&mut self, report: &Report, reason: Rejection) {
         let Report { robot, life, .. } = *report;
         // A straggler from an earlier life says nothing about the robot's present one.
-        if self.mission.life(robot).is_none_or(|current| current == life) || report.seq == 0 {
+        let is_present = self.mission.life(robot).is_none_or(|current| current == life);
+        if (is_present || report.seq == 0) && !self.mission.is_retired(robot, life) {
             self.lose(robot, &reason.to_string());
         }
         self.rejections.push_back(Rejected { robot, life, reason });
     }
 
     fn join(&mut self, robot: RobotId) {
-        if self.connect(robot) {
+        if self.mission.handle_join(robot) {
             self.record(|| Entry::Join(robot));
             self.notify();
         }
     }
 
-    /// Marks `robot` as connected, and returns whether that is news.
-    #[inline]
-    fn connect(&mut self, robot: RobotId) -> bool {
-        let Some(presence @ (Presence::NeverJoined | Presence::Lost(_))) =
-            self.presence.get_mut(robot.index())
-        else {
-            return false;
-        };
-        if let Presence::Lost(_) = std::mem::replace(presence, Presence::Connected) {
-            self.mission.emit(Event::Rejoined(robot));
-        }
-        self.active += usize::from(!self.mission.is_finished(robot));
-        true
-    }
-
     fn lose(&mut self, robot: RobotId, reason: &str) {
-        let known = self.presence.get(robot.index());
-        if matches!(known, None | Some(Presence::Lost(_))) || self.mission.is_finished(robot) {
+        if !self.mission.handle_loss(robot, reason) {
             return;
         }
-        self.active -= usize::from(self.is_connected(robot));
-        self.presence[robot.index()] = Presence::Lost(reason.into());
-        if let Pacing::Scheduled(turns) = &mut self.pacing {
-            turns.discard(robot);
+        // A report that is held for it would bring it back to life. If it does come back, it
+        // repeats that report.
+        match &mut self.pacing {
+            Pacing::Free => {}
+            Pacing::Scheduled(turns) => turns.discard(robot),
+            Pacing::Timed(clock) => clock.discard(robot),
         }
         self.record(|| Entry::Loss(robot, reason.into()));
-        self.mission.emit(Event::Lost(robot));
         self.notify();
+    }
+
+    fn instruct(&mut self, instruction: &Instruction) -> Result<String, InstructionError> {
+        let answer = self.mission.handle_instruction(instruction)?;
+        self.record(|| Entry::Instruction(instruction.clone()));
+        self.notify();
+        Ok(answer)
+    }
+
+    /// Makes the pacing agree with a mission that has been changed behind its back.
+    fn restart_pacing(&mut self) {
+        let mission = &mut self.mission;
+        self.waiting = mission.robots().filter(|&robot| mission.is_asking(robot)).collect();
+        match &mut self.pacing {
+            Pacing::Free => {}
+            Pacing::Scheduled(turns) => turns.restart(mission),
+            Pacing::Timed(clock) => clock.restart(mission),
+        }
     }
 
     /// Grants every move that can be granted now.
     #[inline]
     fn advance(&mut self) {
-        match &mut self.pacing {
+        match &self.pacing {
             Pacing::Scheduled(_) => self.take_turns(),
-            Pacing::Free(waiting) => {
-                let mut waiting = std::mem::take(waiting);
-                // A waiting robot's steps, or a later robot's, may give an earlier one work.
-                let mut epoch = None;
-                while !waiting.is_empty() && epoch != Some(self.mission.epoch()) {
-                    epoch = Some(self.mission.epoch());
-                    waiting.retain(|&robot| self.grant(robot).is_none());
-                }
-                self.pacing = Pacing::Free(waiting);
-            }
+            Pacing::Free => self.grant_waiting(),
+            Pacing::Timed(_) => self.run_clock(),
         }
     }
 
-    /// Grants `robot` a move if it is connected and asking, and returns what it was told.
+    fn grant_waiting(&mut self) {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        self.grant_all(&mut waiting);
+        self.waiting = waiting;
+    }
+
+    /// Grants moves to `robots` until none of them can get one, and leaves those in the list. One
+    /// robot's steps, or its giving way, may let an earlier one move.
     #[inline]
-    fn grant(&mut self, robot: RobotId) -> Option<Command> {
-        if self.fault.is_some() || !self.is_connected(robot) {
-            return None;
+    fn grant_all(&mut self, robots: &mut Vec<RobotId>) {
+        let mut epoch = None;
+        while !robots.is_empty() && epoch != Some(self.mission.epoch()) {
+            epoch = Some(self.mission.epoch());
+            robots.retain(|&robot| !self.grant(robot));
         }
-        let order = self.mission.grant(robot).unwrap_or_else(|fault| {
+    }
+
+    /// Grants `robot` a move if it is connected and asking, and returns whether it got an order.
+    #[inline]
+    fn grant(&mut self, robot: RobotId) -> bool {
+        if self.fault.is_some() {
+            return false;
+        }
+        let granted = if self.is_connected(robot) { self.mission.grant(robot) } else { Ok(None) };
+        let order = granted.unwrap_or_else(|fault| {
             self.fault = Some(fault);
             None
         });
         self.notify();
-        let order = order?;
-        if order.command == Command::Finish {
-            self.active -= 1;
-            self.finished += 1;
+        let expects_report = order.map(|order| order.command != Command::Finish);
+        match &mut self.pacing {
+            Pacing::Scheduled(turns) => turns.note_grant(robot, expects_report, &self.mission),
+            Pacing::Timed(clock) if expects_report == Some(true) => clock.expect(robot),
+            _ => {}
         }
+        let Some(order) = order else { return false };
+        self.record_order(robot);
         self.orders.push_back(order);
-        Some(order.command)
+        true
     }
 
     #[inline]
@@ -300,7 +346,9 @@ impl Dispatcher {
     }
 
     fn notify_observers(&mut self) {
-        self.mission.take_events(&mut self.events);
+        if let Some(kept) = &mut self.mission.team.events {
+            std::mem::swap(kept, &mut self.events);
+        }
         for event in self.events.drain(..) {
             for observer in &mut self.observers {
                 if let Err(error) = observer.observe(&self.mission, event) {

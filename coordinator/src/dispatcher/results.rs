@@ -1,8 +1,9 @@
 //! Whether the mission is over, and how it went.
 
-use treescout_protocol::{NodeId, RobotId};
+use treescout_protocol::RobotId;
 
-use super::{Dispatcher, Pacing, Presence};
+use super::{Dispatcher, Pacing};
+use crate::team::Presence;
 use crate::{Ending, Fault, LeftOut, Mission, Summary};
 
 /// Where a [`Dispatcher`] stands.
@@ -11,9 +12,9 @@ use crate::{Ending, Fault, LeftOut, Mission, Summary};
 pub enum Status {
     /// Reports are due.
     Running,
-    /// Nothing will happen unless a robot joins. Ending the mission now would end it this way.
+    /// Nothing will happen unless a robot joins or an operator acts. Ending the mission now would end it this way.
     Idle(Ending),
-    /// The mission is complete, or has failed.
+    /// The mission is complete, recalled or obstructed, or has failed.
     Over(Ending),
 }
 
@@ -23,24 +24,15 @@ impl Dispatcher {
         if self.fault.is_some() {
             return Status::Over(Ending::Failed);
         }
-        let playing = match &self.pacing {
-            Pacing::Scheduled(turns) if !turns.is_over => return Status::Running,
-            Pacing::Scheduled(_) => self.mission.robots().any(|robot| self.is_playing(robot)),
-            Pacing::Free(waiting) => {
-                let waiting = waiting.iter().filter(|&&robot| self.is_connected(robot)).count();
-                if self.active > waiting {
-                    return Status::Running;
-                }
-                self.active > 0
+        let is_running = match &self.pacing {
+            Pacing::Scheduled(turns) => !turns.is_over,
+            Pacing::Timed(clock) if clock.is_running() => true,
+            _ => {
+                let waiting = self.waiting.iter().filter(|&&robot| self.is_connected(robot));
+                self.mission.team.active > waiting.count()
             }
         };
-        if playing {
-            Status::Idle(Ending::Stalled)
-        } else if self.mission.map().is_explored() && self.is_anyone_home() {
-            Status::Over(Ending::Complete)
-        } else {
-            Status::Idle(Ending::RobotsLost)
-        }
+        if is_running { Status::Running } else { self.mission.standstill() }
     }
 
     /// Ends the mission as failed, for a cause that the caller has found.
@@ -58,11 +50,16 @@ impl Dispatcher {
         let mut summary = Summary::of(&self.mission, status);
         summary.error = self.fault.as_ref().map(Fault::to_string);
         summary.left_out = self.mission.robots().filter_map(|robot| self.left_out(robot)).collect();
-        if let Pacing::Scheduled(turns) = &self.pacing
-            && turns.schedule.is_synchronous()
-        {
-            summary.rounds = Some(turns.rounds.latest_move);
-            summary.rounds_to_explore = Some(turns.rounds.latest_place);
+        match &self.pacing {
+            Pacing::Scheduled(turns) if turns.schedule.is_synchronous() => {
+                summary.rounds = Some(turns.rounds.latest_move);
+                summary.rounds_to_explore = Some(turns.rounds.latest_place);
+            }
+            Pacing::Timed(clock) => {
+                summary.time = Some(clock.latest_move);
+                summary.time_to_explore = Some(clock.latest_place);
+            }
+            _ => {}
         }
         summary
     }
@@ -84,30 +81,18 @@ impl Dispatcher {
         matches!(&self.pacing, Pacing::Scheduled(turns) if turns.schedule.has_stopped(robot))
     }
 
-    fn is_playing(&self, robot: RobotId) -> bool {
-        self.is_connected(robot) && !self.mission.is_finished(robot) && !self.has_stopped(robot)
-    }
-
-    fn is_home(&self, robot: RobotId) -> bool {
-        self.mission.is_finished(robot)
-            || (self.is_connected(robot)
-                && self.mission.is_asking(robot)
-                && self.mission.place(robot) == Some(NodeId::ROOT))
-    }
-
-    fn is_anyone_home(&self) -> bool {
-        self.finished > 0 || self.mission.robots().any(|robot| self.is_home(robot))
-    }
-
-    fn left_out(&self, robot: RobotId) -> Option<LeftOut> {
-        let reason = match &self.presence[robot.index()] {
-            _ if self.is_home(robot) => return None,
+    fn left_out(&self, id: RobotId) -> Option<LeftOut> {
+        let robot = &self.mission.team[id];
+        let reason = match &robot.presence {
+            _ if self.mission.is_home(robot) => return None,
             Presence::NeverJoined => "never joined",
             Presence::Lost(reason) => reason,
-            Presence::Connected if self.has_stopped(robot) => "stopped by the schedule",
-            Presence::Connected => "still on its way",
+            Presence::Removed => "removed by an operator",
+            _ if self.has_stopped(id) => "stopped by the schedule",
+            _ if self.mission.is_stranded(robot) => "no open way leads home",
+            _ => "still on its way",
         };
-        let place = self.mission.place(robot).map(|place| self.mission.map().label(place));
-        Some(LeftOut { robot, place, reason: reason.to_owned() })
+        let place = self.mission.place(id).map(|place| self.mission.map().label(place));
+        Some(LeftOut { robot: id, place, reason: reason.to_owned() })
     }
 }

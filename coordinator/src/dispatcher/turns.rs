@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use treescout_protocol::{Command, Report, RobotId};
+use treescout_protocol::{Report, RobotId, Sighting};
 
-use super::{Dispatcher, Pacing, Presence};
+use super::{Dispatcher, Pacing};
+use crate::team::Presence;
 use crate::{Event, Mission, Schedule};
 
 /// How many turns a schedule may give away, per robot, before it counts as stalled although some
@@ -15,9 +16,8 @@ pub(super) struct Turns {
     pub(super) schedule: Box<dyn Schedule>,
     /// The robots of this turn whose reports are due, in the order in which they take effect.
     due: VecDeque<RobotId>,
-    seats: Vec<Seat>,
-    /// The robots to be granted next. Between turns, those that found their exit blocked: that
-    /// costs no travel, so they go again.
+    players: Vec<Player>,
+    /// The robots to be granted next. Between turns, those that go again.
     next: Vec<RobotId>,
     /// Turns in a row in which nothing happened.
     idle_turns: u64,
@@ -27,8 +27,9 @@ pub(super) struct Turns {
     pub(super) rounds: Rounds,
 }
 
+/// Where one robot stands in the turns.
 #[derive(Default)]
-struct Seat {
+struct Player {
     is_due: bool,
     early: Option<Box<Report>>,
     /// The mission's epoch when the robot last let a turn pass.
@@ -41,6 +42,8 @@ pub(super) struct Rounds {
     pub(super) latest_move: u64,
     pub(super) latest_place: u64,
     places: usize,
+    /// The robot that moved last.
+    mover: Option<RobotId>,
 }
 
 impl Turns {
@@ -48,7 +51,10 @@ impl Turns {
         Self {
             schedule,
             due: mission.robots().collect(),
-            seats: mission.robots().map(|_| Seat { is_due: true, ..Seat::default() }).collect(),
+            players: mission
+                .robots()
+                .map(|_| Player { is_due: true, ..Player::default() })
+                .collect(),
             next: Vec::new(),
             idle_turns: 0,
             first_playing: 0,
@@ -57,35 +63,78 @@ impl Turns {
         }
     }
 
+    /// Stops waiting for anyone, so that reports take effect as they come.
+    pub(super) fn suspend(&mut self) {
+        self.due.clear();
+        self.next.clear();
+        self.players.fill_with(Player::default);
+    }
+
+    /// Begins a turn in which every robot that owes a report is due.
+    pub(super) fn restart(&mut self, mission: &mut Mission) {
+        self.suspend();
+        (self.idle_turns, self.is_over) = (0, false);
+        for (id, _) in mission.team.iter().filter(|(_, robot)| robot.owes_report()) {
+            self.expect(id);
+        }
+        if mission.team.robots.iter().any(|robot| robot.exit_under_way().is_some()) {
+            self.begin_round(mission);
+        }
+    }
+
+    /// While the turns are suspended, begins a round whenever the robots' numbers start over.
+    pub(super) fn infer_round(&mut self, report: &Report, mission: &mut Mission) {
+        let is_move =
+            matches!(report.sighting, Sighting::Surveyed { .. } | Sighting::Arrived { .. });
+        let has_had_turn = self.rounds.latest_move == self.rounds.current
+            && self.rounds.mover.is_none_or(|mover| mover >= report.robot);
+        if is_move && has_had_turn {
+            self.begin_round(mission);
+        }
+    }
+
+    fn begin_round(&mut self, mission: &mut Mission) {
+        if self.schedule.is_synchronous() {
+            self.rounds.current += 1;
+            mission.team.emit(Event::Round(self.rounds.current));
+        }
+    }
+
     /// Whether a report of `robot` must wait for others.
     #[inline]
     pub(super) fn is_early(&self, robot: RobotId) -> bool {
-        self.due.front() != Some(&robot) && self.seats.get(robot.index()).is_some_and(|s| s.is_due)
+        self.due.front() != Some(&robot)
+            && self.players.get(robot.index()).is_some_and(|p| p.is_due)
     }
 
     pub(super) fn hold(&mut self, report: &Report) {
-        self.seats[report.robot.index()].early = Some(Box::new(report.clone()));
+        self.players[report.robot.index()].early = Some(Box::new(report.clone()));
     }
 
-    /// Drops what is held for a lost robot, which would bring it back to life. If the robot does
-    /// come back, it repeats its report.
+    /// Drops the report that is held for `robot`.
     pub(super) fn discard(&mut self, robot: RobotId) {
-        self.seats[robot.index()].early = None;
+        self.players[robot.index()].early = None;
     }
 
     /// Notes that a report of `robot` has taken effect.
     #[inline]
-    pub(super) fn settle(&mut self, robot: RobotId, blocked: bool, mission: &Mission) {
+    pub(super) fn settle(
+        &mut self,
+        robot: RobotId,
+        has_moved: bool,
+        goes_again: bool,
+        mission: &Mission,
+    ) {
         if self.due.front() == Some(&robot) {
             self.pass_on();
             mission.prefetch(|ahead| self.due.get(ahead).copied());
-            if blocked {
+            if goes_again {
                 self.next.push(robot);
             }
         }
         let rounds = &mut self.rounds;
-        if !blocked {
-            rounds.latest_move = rounds.current;
+        if has_moved {
+            (rounds.latest_move, rounds.mover) = (rounds.current, Some(robot));
         }
         if rounds.places != mission.map().place_count() {
             rounds.places = mission.map().place_count();
@@ -93,11 +142,66 @@ impl Turns {
         }
     }
 
+    /// Notes what came of a grant: no order, or one that does or does not call for a report.
+    #[inline]
+    pub(super) fn note_grant(
+        &mut self,
+        robot: RobotId,
+        expects_report: Option<bool>,
+        mission: &Mission,
+    ) {
+        let Some(player) = self.players.get_mut(robot.index()) else { return };
+        let Some(expects_report) = expects_report else {
+            player.passed_at = Some(mission.epoch());
+            return;
+        };
+        self.idle_turns = 0;
+        if expects_report {
+            self.expect(robot);
+        }
+    }
+
+    #[inline]
+    fn expect(&mut self, robot: RobotId) {
+        self.players[robot.index()].is_due = true;
+        self.due.push_back(robot);
+    }
+
     #[inline]
     fn pass_on(&mut self) {
         if let Some(robot) = self.due.pop_front() {
-            self.seats[robot.index()].is_due = false;
+            self.players[robot.index()].is_due = false;
         }
+    }
+
+    /// Whether nobody is left to move, or everybody left has passed since anything last happened.
+    #[inline]
+    fn is_stuck(&mut self, mission: &Mission) -> bool {
+        let playing =
+            |robot: RobotId| mission.team[robot].is_playing() && !self.schedule.has_stopped(robot);
+        let team = self.players.len() as u32;
+        let mut candidates = (self.first_playing..team).chain(0..self.first_playing).map(RobotId);
+        let Some(first) = candidates.find(|&robot| playing(robot)) else { return true };
+        self.first_playing = first.0;
+        // Looking at everybody once in k idle turns keeps the cost of a turn constant.
+        self.idle_turns > 0
+            && self.idle_turns.is_multiple_of(team.into())
+            && (self.idle_turns >= PATIENCE * u64::from(team)
+                || mission
+                    .robots()
+                    .filter(|&robot| playing(robot))
+                    .all(|robot| self.players[robot.index()].passed_at == Some(mission.epoch())))
+    }
+
+    /// Tells the mission of the robots that the schedule has stopped, and returns whether that
+    /// gives the others something new to try, such as a way round them.
+    #[cold]
+    fn report_stops(&self, mission: &mut Mission) -> bool {
+        let epoch = mission.epoch();
+        for robot in mission.robots().filter(|&robot| self.schedule.has_stopped(robot)) {
+            mission.handle_stop(robot);
+        }
+        mission.epoch() != epoch
     }
 }
 
@@ -115,9 +219,10 @@ impl Dispatcher {
                 }
                 continue;
             };
-            if let Some(report) = turns.seats[robot.index()].early.take() {
+            if let Some(report) = turns.players[robot.index()].early.take() {
                 self.apply_held(&report);
-            } else if let Presence::Lost(_) = self.presence[robot.index()] {
+            } else if let Presence::Lost(_) | Presence::Removed = self.mission.team[robot].presence
+            {
                 turns.pass_on();
             } else {
                 return;
@@ -136,66 +241,28 @@ impl Dispatcher {
         let Pacing::Scheduled(turns) = &mut self.pacing else { return false };
         let mut robots = std::mem::take(&mut turns.next);
         if robots.is_empty() {
-            turns.is_over = turns.is_stuck(&self.mission, &self.presence);
+            turns.is_over = turns.is_stuck(&self.mission);
             if turns.is_over {
                 turns.idle_turns = 0;
-                return false;
+                return turns.report_stops(&mut self.mission);
             }
             turns.schedule.next_turn(&self.mission, &mut robots);
-            if turns.schedule.is_synchronous() {
-                turns.rounds.current += 1;
-                self.mission.emit(Event::Round(turns.rounds.current));
-            }
+            turns.begin_round(&mut self.mission);
         }
         turns.idle_turns += 1;
-        for (at, &robot) in robots.iter().enumerate() {
-            self.mission.prefetch(|ahead| robots.get(at + ahead).copied());
-            let command = self.grant(robot);
-            let Pacing::Scheduled(turns) = &mut self.pacing else { return false };
-            turns.note_grant(robot, command, &self.mission);
+        if self.mission.has_traffic() {
+            // A robot that an exchange has freed to move should not lose its turn by its number.
+            self.grant_all(&mut robots);
+        } else {
+            for (at, &robot) in robots.iter().enumerate() {
+                self.mission.prefetch(|ahead| robots.get(at + ahead).copied());
+                self.grant(robot);
+            }
         }
         if let Pacing::Scheduled(turns) = &mut self.pacing {
             robots.clear();
             turns.next = robots;
         }
         true
-    }
-}
-
-impl Turns {
-    #[inline]
-    fn note_grant(&mut self, robot: RobotId, command: Option<Command>, mission: &Mission) {
-        let Some(seat) = self.seats.get_mut(robot.index()) else { return };
-        match command {
-            Some(Command::Move { .. }) => {
-                seat.is_due = true;
-                self.due.push_back(robot);
-                self.idle_turns = 0;
-            }
-            Some(_) => self.idle_turns = 0,
-            None => seat.passed_at = Some(mission.epoch()),
-        }
-    }
-
-    /// Whether nobody is left to move, or everybody left has passed since anything last happened.
-    #[inline]
-    fn is_stuck(&mut self, mission: &Mission, presence: &[Presence]) -> bool {
-        let playing = |robot: RobotId| {
-            presence[robot.index()] == Presence::Connected
-                && !mission.is_finished(robot)
-                && !self.schedule.has_stopped(robot)
-        };
-        let team = self.seats.len() as u32;
-        let mut candidates = (self.first_playing..team).chain(0..self.first_playing).map(RobotId);
-        let Some(first) = candidates.find(|&robot| playing(robot)) else { return true };
-        self.first_playing = first.0;
-        // Looking at everybody once in k idle turns keeps the cost of a turn constant.
-        self.idle_turns > 0
-            && self.idle_turns.is_multiple_of(team.into())
-            && (self.idle_turns >= PATIENCE * u64::from(team)
-                || mission
-                    .robots()
-                    .filter(|&robot| playing(robot))
-                    .all(|robot| self.seats[robot.index()].passed_at == Some(mission.epoch())))
     }
 }

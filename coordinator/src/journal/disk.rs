@@ -6,16 +6,16 @@ use std::path::Path;
 
 use super::JournalError;
 
-/// Storage for a [`Journal`](super::Journal): a file, or memory in a simulation.
-///
-/// Not part of the stable API: it is public for the fault simulation and the fuzzers.
-#[doc(hidden)]
+/// Storage for a [`Journal`](super::Journal): a file, or anything else that can keep bytes.
 pub trait Disk: Send {
     /// The first `limit` bytes, or all there are.
     fn read(&mut self, limit: u64) -> io::Result<Vec<u8>>;
 
     /// Adds `bytes` at the end. After a failure, any part of them may be there.
     fn append(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Replaces the byte at `offset`, which is how a journal moves on to a later version.
+    fn overwrite(&mut self, offset: u64, byte: u8) -> io::Result<()>;
 
     /// Cuts off everything after the first `length` bytes.
     fn truncate(&mut self, length: u64) -> io::Result<()>;
@@ -37,15 +37,26 @@ impl LockedFile {
             File::options().read(true).write(true).create(true).truncate(false).open(path)?;
         file.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => JournalError::InUse,
-            TryLockError::Error(error) => error.into(),
+            TryLockError::Error(error) => JournalError::NoLock(error),
         })?;
         if cfg!(unix)
             && let Some(folder) = path.canonicalize()?.parent()
         {
-            File::open(folder)?.sync_all()?;
+            excuse_unsupported(File::open(folder)?.sync_all())?;
         }
         Ok(Self(file))
     }
+}
+
+/// Some file systems, such as network shares and a virtual machine's shared folders, cannot sync a
+/// folder and say so with EINVAL or EBADF. They keep a new name without being asked, or not at all.
+pub(super) fn excuse_unsupported(synced: io::Result<()>) -> io::Result<()> {
+    const EBADF: i32 = 9;
+    let is_unsupported = |error: &io::Error| {
+        matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
+            || error.raw_os_error() == Some(EBADF)
+    };
+    synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
 impl Disk for LockedFile {
@@ -59,6 +70,11 @@ impl Disk for LockedFile {
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.0.seek(SeekFrom::End(0))?;
         self.0.write_all(bytes)
+    }
+
+    fn overwrite(&mut self, offset: u64, byte: u8) -> io::Result<()> {
+        self.0.seek(SeekFrom::Start(offset))?;
+        self.0.write_all(&[byte])
     }
 
     fn truncate(&mut self, length: u64) -> io::Result<()> {

@@ -1,9 +1,10 @@
-//! The journal: a dispatcher's inputs on disk, so that a restart forgets nothing.
+//! The journal: what a dispatcher heard and said, on disk, so that a restart forgets nothing.
 //!
 //! After a line that names the format and its version come checksummed records. The first holds the
 //! mission's settings, and each later one a group of [`Entry`]s that were synced together.
 
 mod disk;
+mod format;
 mod records;
 #[cfg(test)]
 mod tests;
@@ -15,10 +16,12 @@ use std::path::Path;
 pub use disk::Disk;
 use treescout_protocol::{Name, codec};
 
+use crate::dispatcher::Replay;
 use crate::{Dispatcher, Entry, Fault};
 
 const FORMAT: &[u8] = b"treescout journal ";
-const FIRST_LINE: &[u8] = b"treescout journal 1\n";
+const FIRST_LINE: &[u8] = b"treescout journal 2\n";
+const FIRST_LINE_1: &[u8] = b"treescout journal 1\n";
 
 /// A group is closed once it is this large, which keeps its length within 32 bits.
 const GROUP_BYTES: usize = 1 << 20;
@@ -36,15 +39,26 @@ pub enum JournalError {
     /// It is locked.
     #[error("another running coordinator is using it")]
     InUse,
+    /// Its file system has no locks, so two coordinators could write it at once.
+    #[error("it cannot be locked: {0}")]
+    NoLock(io::Error),
     /// The file holds something else.
     #[error("it is not a treescout journal")]
     NotAJournal,
     /// It is in another version of the format.
-    #[error("it is in version {0} of the journal format, and this treescout reads version 1")]
+    #[error(
+        "it is in version {0} of the journal format, and this treescout reads versions 1 and 2"
+    )]
     Version(String),
     /// A record that was once whole no longer is.
     #[error("it is damaged at byte {offset}")]
     Damaged {
+        /// Where the record begins.
+        offset: u64,
+    },
+    /// A whole record holds something that this release does not understand.
+    #[error("the record at byte {offset} cannot be read, and may be from a newer treescout")]
+    Unreadable {
         /// Where the record begins.
         offset: u64,
     },
@@ -63,6 +77,19 @@ pub enum JournalError {
     Replay(#[from] Fault),
 }
 
+impl JournalError {
+    /// What the user can do about it.
+    pub fn advice(&self) -> &'static str {
+        match self {
+            Self::Io(_) | Self::NotAFile => "name a file that can be written",
+            Self::InUse => "stop that one first, or name another file for another mission",
+            Self::NoLock(_) => "keep the journal on a local disk",
+            Self::Version(_) | Self::Unreadable { .. } => "resume it with a newer treescout",
+            _ => "to start afresh, name another file",
+        }
+    }
+}
+
 /// An append-only, checksummed record of a mission.
 ///
 /// Open it, [`replay`](Self::replay) it into a new [`Dispatcher`], then [`commit`](Self::commit)
@@ -77,6 +104,8 @@ pub struct Journal {
     settings: Vec<(Name, Name)>,
     record: Vec<u8>,
     has_grown: bool,
+    /// Whether the first line still says version 1. It is changed before anything is added.
+    is_version_1: bool,
     /// After a failed write or sync nothing is known about the tail, so nothing may follow it.
     broken: bool,
 }
@@ -84,36 +113,39 @@ pub struct Journal {
 struct Found {
     bytes: Vec<u8>,
     bodies: Vec<Range<usize>>,
+    is_same_policy: bool,
 }
 
 impl Journal {
     /// Opens and locks the journal at `path`, or starts one there.
     ///
-    /// `settings` are the names and values of everything that decides the mission's orders. A
-    /// journal that was written with others is refused.
+    /// `settings` are the names and values of what tells this mission from others. A journal that
+    /// was written with other values is refused, except that `policy` may change and `robots` grow.
     pub fn open(path: &Path, settings: &[(&str, String)]) -> Result<Self, JournalError> {
         Self::on(Box::new(disk::LockedFile::open(path)?), settings)
     }
 
     /// Like [`Journal::open`], on any disk. It checks everything and writes nothing.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation and the fuzzers.
-    #[doc(hidden)]
     pub fn on(mut disk: Box<dyn Disk>, settings: &[(&str, String)]) -> Result<Self, JournalError> {
         check_first_line(&disk.read(2 * FIRST_LINE.len() as u64)?)?;
         let bytes = disk.read(u64::MAX)?;
         let bodies = records::scan(&bytes, FIRST_LINE.len())?;
         let settings: Vec<(Name, Name)> =
             settings.iter().map(|(name, value)| ((*name).into(), value.as_str().into())).collect();
+        let mut is_same_policy = true;
         if let Some(first) = bodies.first() {
-            let then: Vec<_> = codec::decode(&bytes[first.clone()]).map_err(|_| damaged(first))?;
+            let then: Vec<_> =
+                codec::decode(&bytes[first.clone()]).map_err(|_| unreadable(first))?;
             compare(&then, &settings)?;
+            is_same_policy = setting(&then, "policy") == setting(&settings, "policy");
         }
+        let is_version_1 = !bodies.is_empty() && bytes.starts_with(FIRST_LINE_1);
         Ok(Self {
             disk,
             length: bodies.last().map_or(0, |last| last.end as u64),
             records: bodies.len() as u32,
-            found: Some(Found { bytes, bodies }),
+            found: Some(Found { bytes, bodies, is_same_policy }),
+            is_version_1,
             settings,
             record: Vec::new(),
             has_grown: false,
@@ -128,16 +160,29 @@ impl Journal {
         dispatcher: &mut Dispatcher,
         mut visit: impl FnMut(&Entry),
     ) -> Result<(), JournalError> {
-        let Some(Found { bytes, bodies }) = &self.found else { return Ok(()) };
+        let Some(Found { bytes, bodies, is_same_policy }) = &self.found else { return Ok(()) };
+        // Every other policy makes the moves that it made when journals were in version 1.
+        let is_policy_frozen =
+            *is_same_policy && !dispatcher.mission().policy_name().starts_with("adaptive");
+        let (mut replay, mut lacks_last_orders) = (Replay::new(dispatcher), false);
         for body in bodies.iter().skip(1) {
             let mut group = &bytes[body.clone()];
             while !group.is_empty() {
-                let entry = codec::decode_next(&mut group).map_err(|_| damaged(body))?;
-                dispatcher.replay(&entry)?;
-                visit(&entry);
+                let is_version_1 = format::is_version_1(group);
+                if std::mem::replace(&mut lacks_last_orders, is_version_1) && !is_version_1 {
+                    replay.end_version_1(is_policy_frozen);
+                }
+                let entries = format::read(&mut group).map_err(|_| unreadable(body))?;
+                for mut entry in entries.into_iter().flatten() {
+                    replay.apply(&mut entry)?;
+                    visit(&entry);
+                }
             }
         }
-        dispatcher.keep_entries();
+        if lacks_last_orders {
+            replay.end_version_1(is_policy_frozen);
+        }
+        replay.finish();
         let torn = bytes.len() as u64 - self.length;
         if torn > 0 {
             tracing::warn!("dropping {torn} bytes that were half written at the journal's end");
@@ -187,9 +232,13 @@ impl Journal {
         }
         let mut entries = dispatcher.drain_entries().peekable();
         while entries.peek().is_some() {
+            if std::mem::take(&mut self.is_version_1) {
+                self.disk.overwrite(FORMAT.len() as u64, FIRST_LINE[FORMAT.len()])?;
+                self.disk.sync()?;
+            }
             self.record.resize(records::HEADER, 0);
             while let Some(entry) = entries.next_if(|_| self.record.len() < GROUP_BYTES) {
-                codec::encode(&entry, &mut self.record).map_err(io::Error::other)?;
+                format::write(entry, &mut self.record).map_err(io::Error::other)?;
             }
             self.write_record()?;
         }
@@ -212,15 +261,18 @@ impl Journal {
     }
 }
 
-fn damaged(body: &Range<usize>) -> JournalError {
-    JournalError::Damaged { offset: (body.start - records::HEADER) as u64 }
+fn unreadable(body: &Range<usize>) -> JournalError {
+    JournalError::Unreadable { offset: (body.start - records::HEADER) as u64 }
 }
 
 /// Accepts the first line, or what a crash can leave of it: a part, with zeros for what is missing.
 fn check_first_line(start: &[u8]) -> Result<(), JournalError> {
-    let begun = start.len() <= FIRST_LINE.len()
-        && start.iter().zip(FIRST_LINE).all(|(found, wanted)| found == wanted || *found == 0);
-    if begun || start.starts_with(FIRST_LINE) {
+    let is_start_of = |line: &[u8]| {
+        let is_part = |(found, wanted): (&u8, &u8)| found == wanted || *found == 0;
+        start.starts_with(line)
+            || (start.len() <= line.len() && start.iter().zip(line).all(is_part))
+    };
+    if is_start_of(FIRST_LINE) || is_start_of(FIRST_LINE_1) {
         return Ok(());
     }
     let rest = start.strip_prefix(FORMAT).unwrap_or_default();
@@ -232,14 +284,20 @@ fn check_first_line(start: &[u8]) -> Result<(), JournalError> {
     }
 }
 
+fn setting(settings: &[(Name, Name)], name: &str) -> Name {
+    let found = settings.iter().find(|setting| &*setting.0 == name);
+    found.map_or("not set".into(), |setting| setting.1.clone())
+}
+
 fn compare(then: &[(Name, Name)], now: &[(Name, Name)]) -> Result<(), JournalError> {
-    let value = |settings: &[(Name, Name)], name: &Name| {
-        let found = settings.iter().find(|setting| setting.0 == *name);
-        found.map_or("not set".into(), |setting| setting.1.clone())
-    };
     for (name, _) in then.iter().chain(now) {
-        let (then, now) = (value(then, name), value(now, name));
-        if then != now {
+        let (then, now) = (setting(then, name), setting(now, name));
+        let may_change = match &**name {
+            "policy" => true,
+            "robots" => matches!((then.parse::<u32>(), now.parse()), (Ok(a), Ok(b)) if a <= b),
+            _ => false,
+        };
+        if then != now && !may_change {
             return Err(JournalError::Settings { name: name.clone(), then, now });
         }
     }

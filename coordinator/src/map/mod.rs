@@ -1,7 +1,8 @@
 //! The part of the world that robots have reported.
 
-mod gazetteer;
-mod routes;
+mod details;
+mod exits;
+mod paths;
 mod update;
 
 use std::collections::BTreeSet;
@@ -10,9 +11,8 @@ use std::hash::{Hash, Hasher};
 use prefetch_index::prefetch_index;
 use treescout_protocol::{ExitId, Name, NodeId};
 
-use gazetteer::Gazetteer;
-pub(crate) use routes::Homing;
-pub(crate) use update::Arrival;
+use details::Details;
+pub(crate) use exits::End;
 
 /// The most nodes that a map holds, counting one for each dangling edge.
 pub const MAX_NODES: usize = 100_000_000;
@@ -38,7 +38,9 @@ pub struct Map {
     /// Pairs of places, lower number first, with a blocked exit between them.
     severed: BTreeSet<(NodeId, NodeId)>,
     blocked: Vec<(NodeId, ExitId)>,
-    gazetteer: Gazetteer,
+    details: Details,
+    /// How many nodes have no parent, and how many are places.
+    roots: usize,
     places: usize,
     dangling: usize,
     pending: usize,
@@ -47,6 +49,7 @@ pub struct Map {
 
 #[derive(Clone, Copy, Debug, Hash)]
 struct Node {
+    /// A root is its own parent.
     parent: NodeId,
     depth: u32,
     /// The parent's exit that leads here.
@@ -73,17 +76,24 @@ struct Junction {
     cursor: u32,
 }
 
+impl Junction {
+    #[inline]
+    fn slots(&self) -> std::ops::Range<usize> {
+        self.first_slot as usize..(self.first_slot + self.exits) as usize
+    }
+}
+
 /// Where an exit leads: to the parent, a child or the far end of a link, or to nothing yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Slot(u32);
 
 impl Slot {
     const DANGLING: Self = Self(u32::MAX);
-    /// A link that was found blocked.
-    const SEVERED: Self = Self(u32::MAX - 1);
+    /// An exit that is blocked or set aside, and has no leaf.
+    const SHUT: Self = Self(u32::MAX - 1);
 
     fn node(self) -> Option<NodeId> {
-        (self.0 < Self::SEVERED.0).then_some(NodeId(self.0))
+        (self.0 < Self::SHUT.0).then_some(NodeId(self.0))
     }
 }
 
@@ -97,12 +107,12 @@ pub enum NodeKind {
     Place,
     /// A leaf whose edge leads to this place, which was known by another way.
     Loop(NodeId),
-    /// A leaf whose edge cannot be passed.
+    /// A leaf whose edge cannot be passed, or is not to be tried in this run of the policy.
     Blocked,
 }
 
 /// One thing that a report added to the [`Map`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Change {
     /// A pending node turned out to be a new place.
@@ -135,7 +145,8 @@ impl Map {
             links: BTreeSet::new(),
             severed: BTreeSet::new(),
             blocked: Vec::new(),
-            gazetteer: Gazetteer::default(),
+            details: Details::default(),
+            roots: 1,
             places: 0,
             dangling: 0,
             pending: 1,
@@ -161,7 +172,12 @@ impl Map {
         self.dangling
     }
 
-    /// Whether every exit has been followed up.
+    /// How many claimed exits nobody has reported on.
+    pub(crate) fn pending_count(&self) -> usize {
+        self.pending
+    }
+
+    /// Whether no exit is dangling and no node is pending.
     #[inline]
     pub fn is_explored(&self) -> bool {
         self.dangling == 0 && self.pending == 0
@@ -184,10 +200,10 @@ impl Map {
         }
     }
 
-    /// The node above `node`; the root has none.
+    /// The node above `node`; a root has none.
     #[inline]
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        (node != NodeId::ROOT).then(|| self.nodes[node.index()].parent)
+        Some(self.nodes[node.index()].parent).filter(|&parent| parent != node)
     }
 
     /// How many tree edges lie between `node` and the root.
@@ -217,15 +233,6 @@ impl Map {
         exits
             .map(ExitId)
             .filter(move |exit| self.slots[first_slot + exit.index()] == Slot::DANGLING)
-    }
-
-    /// For each exit that declares the same unreached destination as `exit` of `place`, that one
-    /// included, whether it is still dangling.
-    pub(crate) fn approaches(&self, place: NodeId, exit: ExitId) -> impl Iterator<Item = bool> {
-        let slot = self.slot_index(place, exit);
-        let signposts = slot.map_or(&[][..], |slot| self.gazetteer.signposts_like(slot));
-        let slots = signposts.iter().filter_map(|&(place, exit)| self.slot_index(place, exit));
-        slots.map(|slot| self.slots[slot] == Slot::DANGLING)
     }
 
     /// The nodes below `node`, of every kind, in the order of its exits.
@@ -261,7 +268,7 @@ impl Map {
 
     /// The name that robots gave the place `node`.
     pub fn name(&self, node: NodeId) -> Option<&Name> {
-        self.gazetteer.name(node)
+        self.details.name(node)
     }
 
     /// The name of `node`, or `#` and its number if it has none.
@@ -271,13 +278,18 @@ impl Map {
 
     /// The position that robots gave the place `node`.
     pub fn coordinates(&self, node: NodeId) -> Option<[f64; 2]> {
-        self.gazetteer.coordinates(node)
+        self.details.coordinates(node)
     }
 
-    /// The label of an exit of `place`, or its number if it has none.
-    pub fn exit_label(&self, place: NodeId, exit: ExitId) -> Name {
-        let label = self.slot_index(place, exit).and_then(|slot| self.gazetteer.label(slot));
-        label.cloned().unwrap_or_else(|| Name::format(format_args!("{exit}")))
+    /// The place with this name.
+    pub fn find(&self, name: &Name) -> Option<NodeId> {
+        self.details.find(name)
+    }
+
+    /// The place whose [`Map::label`] this is.
+    pub(crate) fn find_label(&self, label: &Name) -> Option<NodeId> {
+        let number = label.strip_prefix('#').and_then(|number| number.parse().ok()).map(NodeId);
+        self.find(label).or(number.filter(|node| node.index() < self.nodes.len()))
     }
 
     /// The exits found blocked, in the order found.
@@ -298,7 +310,12 @@ impl Map {
 
     /// How many [`Map::edges`] there are.
     pub(crate) fn edge_count(&self) -> usize {
-        self.places.saturating_sub(1) + self.loop_edges().count()
+        self.places.saturating_sub(self.roots) + self.loop_edges().count()
+    }
+
+    /// Where each link starts and ends.
+    pub(crate) fn links(&self) -> impl Iterator<Item = (NodeId, NodeId)> + '_ {
+        self.links.iter().map(|&(from, to, _)| (from, to))
     }
 
     /// The links, each once although most are known from both ends.
@@ -349,9 +366,7 @@ impl Map {
 
     /// The exits of `node` that lead to a node, with that node.
     fn ends(&self, node: NodeId) -> impl Iterator<Item = (ExitId, NodeId)> + '_ {
-        let range = self.junction(node).map_or(0..0, |junction| {
-            junction.first_slot as usize..(junction.first_slot + junction.exits) as usize
-        });
+        let range = self.junction(node).map_or(0..0, Junction::slots);
         (0..).zip(&self.slots[range]).filter_map(|(exit, slot)| Some((ExitId(exit), slot.node()?)))
     }
 

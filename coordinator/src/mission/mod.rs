@@ -1,21 +1,26 @@
 //! The mission's state machine: reports in, orders out.
 //!
-//! The mission keeps two positions for each robot. The *position* is where the policy has sent it,
-//! and changes when a move is granted. The *body* is where it last reported from. An order always
-//! takes the body one edge towards the position, and the policy is asked only when the two agree.
-//! That one rule covers a slow robot, a robot that must come back out of a loop, a blocked exit,
-//! and a replacement that starts from the root.
+//! It joins four parts. The site holds what is known now, the planner runs the policy on a tree
+//! view of that, the router turns the policy's goals into orders, and the team holds the state of
+//! each robot.
 
-mod grants;
+mod facts;
+mod operator;
+mod presence;
 mod reports;
 
 use std::hash::{Hash, Hasher};
 
-use treescout_protocol::{Command, ExitId, Life, NodeId, Order, RobotId};
+use treescout_protocol::{
+    Command, ExitId, Guidance, Instruction, Length, Life, NodeId, Order, RobotId, Seconds,
+};
 
-use crate::map::Homing;
-use crate::policy::Team;
-use crate::{Change, Event, Map, Policy, PolicySpec, Setup, SetupError};
+use crate::planner::Planner;
+use crate::router::{Homing, Router, Traffic};
+use crate::site::Site;
+use crate::team::{Phase, Team};
+use crate::{Event, Fault, Lookout, Map, PolicySpec, Setup, SetupError};
+pub use reports::Receipt;
 
 /// The largest team.
 pub const MAX_ROBOTS: u32 = 1_000_000;
@@ -29,57 +34,15 @@ pub const MAX_ROBOTS: u32 = 1_000_000;
 /// sequence numbers are left out of the hash.
 #[derive(Clone)]
 pub struct Mission {
-    map: Map,
-    spec: PolicySpec,
-    policy: Box<dyn Policy>,
-    team: Team,
-    robots: Vec<Robot>,
+    pub(crate) site: Site,
+    pub(crate) planner: Planner,
+    pub(crate) team: Team,
     homing: Homing,
-    totals: Totals,
-    /// `None` unless somebody reads them.
-    events: Option<Vec<Event>>,
-    /// A buffer for the changes that one report makes.
-    changes: Vec<Change>,
-}
-
-#[derive(Clone, Debug)]
-struct Robot {
-    life: Life,
-    /// The number of its last accepted report.
-    seq: u64,
-    phase: Phase,
-    body: NodeId,
-    /// The rest of the body's way to the position, last node first, when they are not adjacent.
-    detour: Vec<NodeId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Phase {
-    NeverSeen,
-    Asking,
-    Answered(Command),
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Totals {
-    moves: u64,
-    /// `moves` when the latest new place was reported.
-    moves_to_latest_place: u64,
-    /// Steps that the policy has taken, including those that cost no move.
-    steps: u64,
-    /// `steps` when the map last changed.
-    steps_to_latest_change: u64,
-    restarts: u64,
-}
-
-/// What became of a report that was not refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Receipt {
-    /// It was news, and the robot is now asking for a move.
-    Accepted,
-    /// It had been seen before and changed nothing. If its answer still stands, here it is again.
-    Repeated(Option<Order>),
+    traffic: Option<Box<Traffic>>,
+    is_paused: bool,
+    /// Under traffic: whether some robot has joined and not yet said where it stands.
+    is_gathering: bool,
+    latest_instruction: Option<Instruction>,
 }
 
 impl Mission {
@@ -88,112 +51,175 @@ impl Mission {
         if !(1..=MAX_ROBOTS).contains(&setup.robots) {
             return Err(SetupError::TeamSize(setup.robots));
         }
-        let robots = setup.robots as usize;
-        let robot = Robot {
-            life: Life(0),
-            seq: 0,
-            phase: Phase::NeverSeen,
-            body: NodeId::ROOT,
-            detour: Vec::new(),
-        };
         Ok(Self {
-            map: Map::new(),
-            spec: policy.clone(),
-            policy: policy.build(setup)?,
-            team: Team::at_root(robots),
-            robots: vec![robot; robots],
+            site: Site::new(setup.retries),
+            planner: Planner::new(policy, setup)?,
+            team: Team::new(setup.robots),
             homing: Homing::default(),
-            totals: Totals::default(),
-            events: None,
-            changes: Vec::new(),
+            traffic: setup.traffic.then(Box::default),
+            is_paused: false,
+            is_gathering: false,
+            latest_instruction: None,
         })
     }
 
-    /// What the robots have reported so far.
+    /// Gives simulated robots under traffic a way to see each other.
+    #[must_use]
+    pub fn with_lookout(mut self, lookout: Lookout) -> Self {
+        if let Some(traffic) = &mut self.traffic {
+            traffic.lookout = Some(lookout);
+        }
+        self
+    }
+
+    /// Grants `robot` a move, and returns its order.
+    ///
+    /// The answer is `None` if the robot is not asking, or must wait until another has moved; it
+    /// then keeps asking. Once all is explored, orders lead home by the shortest known route and
+    /// end with [`Command::Finish`].
+    #[inline]
+    pub fn grant(&mut self, robot: RobotId) -> Result<Option<Order>, Fault> {
+        if !self.is_asking(robot) || self.is_paused || self.is_gathering {
+            return Ok(None);
+        }
+        let Some(command) = self.router().order(robot)? else { return Ok(None) };
+        self.answer(robot, command);
+        Ok(self.team[robot].order(robot))
+    }
+
+    /// What goes with the standing order of `robot`. Only robots that can overlook an exit, wait at
+    /// an obstacle or run out of charge need it.
+    pub fn guidance(&mut self, robot: RobotId) -> Guidance {
+        let mut guidance = Guidance::default();
+        let Some(robot) = self.team.get(robot) else { return guidance };
+        let Some(exit) = robot.exit_under_way() else { return guidance };
+        if robot.numbering.to_robot(exit) == ExitId::UNSEEN {
+            guidance.label = Some(self.site.map.exit_label(robot.place, exit));
+        }
+        guidance.home = self.homing.distance(&self.site, robot, robot.place);
+        guidance.at_dock = robot.place == robot.dock;
+        guidance.pause_ms = self.site.pause_ms((robot.place, exit));
+        guidance
+    }
+
+    /// What the robots have reported so far. If they started at several docks, it has a root for
+    /// each that was unknown then.
     #[inline]
     pub fn map(&self) -> &Map {
-        &self.map
+        &self.site.map
+    }
+
+    /// Whether every exit has been followed up, or is blocked for good. Unlike
+    /// [`Map::is_explored`], it counts the exits that are waiting to be tried later.
+    #[inline]
+    pub fn is_explored(&self) -> bool {
+        self.site.is_explored()
     }
 
     /// The policy's name.
     pub fn policy_name(&self) -> &str {
-        self.spec.name()
+        self.planner.policy_name()
+    }
+
+    /// Whether robots are kept from sharing places and edges.
+    #[inline]
+    pub fn has_traffic(&self) -> bool {
+        self.traffic.is_some()
     }
 
     /// The robots of the team, in order.
     #[inline]
     pub fn robots(&self) -> impl ExactSizeIterator<Item = RobotId> + use<> {
-        (0..self.robots.len() as u32).map(RobotId)
+        self.team.ids()
     }
 
     /// The place that `robot` last reported from, if it has ever reported.
     pub fn place(&self, robot: RobotId) -> Option<NodeId> {
-        let robot = self.robots.get(robot.index())?;
-        (robot.phase != Phase::NeverSeen).then_some(robot.body)
+        self.team.get(robot).filter(|robot| robot.has_started()).map(|robot| robot.place)
     }
 
-    /// Where the policy has said that `robot` is bound: the root, until it says otherwise.
+    /// The place that `robot` first reported from, which is a dock.
+    pub fn origin(&self, robot: RobotId) -> Option<NodeId> {
+        self.place(robot).map(|_| self.team[robot].origin)
+    }
+
+    /// Where `robot` is bound: the root, until the policy says otherwise or it is led home.
     pub fn target(&self, robot: RobotId) -> NodeId {
-        self.team.targets.get(robot.index()).copied().unwrap_or(NodeId::ROOT)
+        self.team.get(robot).map_or(NodeId::ROOT, |robot| robot.target)
     }
 
     /// Whether `robot` has reported and has not been answered.
     #[inline]
     pub fn is_asking(&self, robot: RobotId) -> bool {
-        self.phase(robot) == Phase::Asking
+        self.team.get(robot).is_some_and(|robot| robot.phase == Phase::Asking)
     }
 
     /// Whether `robot` has been told to finish.
     #[inline]
     pub fn is_finished(&self, robot: RobotId) -> bool {
-        self.phase(robot) == Phase::Answered(Command::Finish)
+        self.team.get(robot).is_some_and(|robot| robot.is_finished())
     }
 
-    /// The exit that `robot` has been told to take and has not reported on.
+    /// The exit that `robot` has been told to take and has not reported on, as the map numbers it.
     #[inline]
     pub fn exit_under_way(&self, robot: RobotId) -> Option<ExitId> {
-        match self.phase(robot) {
-            Phase::Answered(Command::Move { exit, .. }) => Some(exit),
-            _ => None,
-        }
+        self.team.get(robot)?.exit_under_way()
     }
 
     /// The edges walked until the last place was reached, or so far if some is left to explore.
     pub fn moves(&self) -> u64 {
-        if self.map.is_explored() { self.totals.moves_to_latest_place } else { self.totals.moves }
+        if self.is_explored() { self.team.moves_to_latest_place } else { self.team.moves }
     }
 
     /// The edges walked since the last place was reached.
     pub fn return_moves(&self) -> u64 {
-        self.totals.moves - self.moves()
+        self.team.moves - self.moves()
     }
 
-    /// The policy's bound on [`Mission::moves`] for the map so far, if it has one. Each
-    /// replacement adds one walk from the root.
+    /// The length of all the edges that `robot` has walked.
+    pub fn distance(&self, robot: RobotId) -> Length {
+        self.team.get(robot).map_or(Length::ZERO, |robot| robot.distance)
+    }
+
+    /// The time on the simulated clock, if the mission has one.
+    pub fn time(&self) -> Option<Seconds> {
+        self.team.now
+    }
+
+    /// When `robot` last set out, by the simulated clock.
+    pub fn departure(&self, robot: RobotId) -> Option<Seconds> {
+        self.team.now.and(self.team.get(robot)).map(|robot| robot.departure)
+    }
+
+    /// The policy's bound on [`Mission::moves`] for the map so far, if it has one. Each fresh start
+    /// adds the bound of its own run. Ways that the policy did not choose add their lengths: a
+    /// replacement's walk, a way round an obstacle, a trip to the dock and back.
     pub fn move_bound(&self) -> Option<u64> {
-        let catching_up = self.totals.restarts * u64::from(self.map.height());
-        Some(self.policy.move_bound(&self.map)?.saturating_add(catching_up))
+        Some(self.planner.move_bound(&self.site)?.saturating_add(self.team.detours))
     }
 
-    /// Whether the policy promises that any one robot finishes alone, whenever the others stop.
+    /// Whether any one robot is sure to finish alone, whenever the others stop. Under traffic none
+    /// is, since the others may stop in its way.
     pub fn any_robot_finishes(&self) -> bool {
-        self.policy.any_robot_finishes()
+        self.planner.any_robot_finishes() && !self.has_traffic()
     }
 
     /// The distance S over which the policy has moved targets, if it has any.
     pub fn retarget_distance(&self) -> Option<i64> {
-        self.policy.retarget_distance()
+        self.planner.retarget_distance(&self.site)
     }
 
     /// The life of `robot` that the mission is following.
     pub fn life(&self, robot: RobotId) -> Option<Life> {
-        self.place(robot).map(|_| self.robots[robot.index()].life)
+        self.place(robot).map(|_| self.team[robot].life)
     }
 
-    /// A count that grows whenever anything happens that could give a waiting robot work.
+    /// A count that grows whenever anything happens that could give a waiting robot work. A robot
+    /// that got no order needs no new grant until this has changed.
     #[inline]
-    pub(crate) fn epoch(&self) -> u64 {
-        self.totals.steps + self.totals.moves + self.map.blocked().len() as u64
+    pub fn epoch(&self) -> u64 {
+        let (site, team) = (&self.site, &self.team);
+        self.planner.steps + team.moves + team.nudges + site.discoveries + site.revision
     }
 
     /// Has the processor fetch the part of the map around the robots that come up next. `ahead`
@@ -201,42 +227,47 @@ impl Mission {
     /// cache, and its queue is too short for this to do anything.
     #[inline]
     pub(crate) fn prefetch(&self, ahead: impl Fn(usize) -> Option<RobotId>) {
-        let body = |places| Some(self.robots.get(ahead(places)?.index())?.body);
-        if let Some(later) = body(16)
-            && let Some(sooner) = body(8)
+        let place = |places| Some(self.team.get(ahead(places)?)?.place);
+        if let Some(later) = place(16)
+            && let Some(sooner) = place(8)
         {
-            self.map.prefetch(sooner, later);
+            self.site.map.prefetch(sooner, later);
         }
     }
 
-    /// Starts keeping events for [`Mission::take_events`].
-    pub(crate) fn keep_events(&mut self) {
-        self.events.get_or_insert_default();
+    #[inline(always)]
+    fn router(&mut self) -> Router<'_> {
+        let Self { site, planner, team, homing, traffic, .. } = self;
+        Router { site, planner, team, homing, traffic: traffic.as_deref_mut() }
     }
 
-    /// Swaps the events kept so far with the empty `events`.
-    pub(crate) fn take_events(&mut self, events: &mut Vec<Event>) {
-        if let Some(kept) = &mut self.events {
-            std::mem::swap(kept, events);
+    /// Makes `command` the standing order of `id`.
+    #[inline(always)]
+    fn answer(&mut self, id: RobotId, command: Command) {
+        if command == Command::Finish {
+            self.team.update(id, |robot| robot.phase = Phase::Answered(command));
+            return self.team.emit(Event::Finished(id));
+        }
+        self.team[id].phase = Phase::Answered(command);
+        if let Some(now) = self.team.now {
+            let door = self.team[id].exit_under_way().map(|exit| (self.team[id].place, exit));
+            let pause = f64::from(door.map_or(0, |door| self.site.pause_ms(door))) / 1000.0;
+            self.team[id].departure = now + Seconds::new(pause).unwrap_or_default();
+        }
+        if self.has_traffic() && command != Command::Dock {
+            self.team.emit(Event::Departed(id));
         }
     }
 
-    #[inline]
-    pub(crate) fn emit(&mut self, event: Event) {
-        if let Some(events) = &mut self.events {
-            events.push(event);
-        }
-    }
-
-    #[inline]
-    fn phase(&self, robot: RobotId) -> Phase {
-        self.robots.get(robot.index()).map_or(Phase::NeverSeen, |robot| robot.phase)
+    /// Ends the policy's runs. New ones start on what is left, at the next grant.
+    fn start_afresh(&mut self) {
+        self.planner.stop(&self.site, &mut self.team);
     }
 }
 
 impl Hash for Mission {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (&self.map, &self.policy, &self.team).hash(state);
-        self.robots.iter().for_each(|robot| (robot.phase, robot.body, &robot.detour).hash(state));
+        (&self.site, &self.planner, &self.team.robots, &self.homing).hash(state);
+        (&self.traffic, self.is_paused).hash(state);
     }
 }

@@ -39,11 +39,10 @@ impl BreadthFirstDepthNext {
         Anchor { is_pending, depth: map.depth(node), load: self.loads[node.index()], node }
     }
 
-    fn explore(&mut self, map: &Map, at: NodeId) -> Step {
+    fn explore(&mut self, map: &Map, at: NodeId, node: NodeId) -> Step {
         if map.dangling(at) == 1 {
             self.open.remove(&self.anchor(map, at, false));
         }
-        let node = NodeId(map.node_count() as u32);
         self.open.insert(Anchor { is_pending: true, depth: map.depth(at) + 1, load: 0, node });
         self.loads.push(0);
         Step::Explore
@@ -64,7 +63,7 @@ impl Policy for BreadthFirstDepthNext {
         }
         Ok(match route.pop() {
             Some(next) => Step::To(next),
-            None if map.dangling(at) > 0 => self.explore(map, at),
+            None if map.dangling(at) > 0 => self.explore(map, at, turn.new_node()),
             None => map.parent(at).map_or(Step::Wait, Step::To),
         })
     }

@@ -14,9 +14,9 @@ use super::dfs::DepthFirst;
 use super::greedy::LocallyGreedy;
 use super::nearest::Nearest;
 use super::split::Split;
-use crate::SetupError;
+use crate::{Map, SetupError};
 
-/// What a policy is told when a mission is made.
+/// The settings of a mission, which its policy is told too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Setup {
@@ -24,12 +24,20 @@ pub struct Setup {
     pub robots: u32,
     /// Whether the policy should check its invariants as it goes, and fail when one breaks.
     pub audit: bool,
+    /// Whether robots are kept from sharing places and edges.
+    pub traffic: bool,
+    /// How often an exit that is blocked for now is tried again, before it is given up on.
+    pub retries: u32,
 }
 
 impl Setup {
-    /// A team of `robots`, without the audit.
+    /// With a twentieth of all moves blocked, an exit fails this many further tries less than once
+    /// in 10¹⁴ times. The pauses between them add up to ten seconds.
+    pub const DEFAULT_RETRIES: u32 = 10;
+
+    /// A team of `robots`, without the audit or traffic.
     pub fn new(robots: u32) -> Self {
-        Self { robots, audit: false }
+        Self { robots, audit: false, traffic: false, retries: Self::DEFAULT_RETRIES }
     }
 
     /// Turns the audit on or off.
@@ -37,9 +45,21 @@ impl Setup {
     pub fn with_audit(self, audit: bool) -> Self {
         Self { audit, ..self }
     }
+
+    /// Turns traffic on or off.
+    #[must_use]
+    pub fn with_traffic(self, traffic: bool) -> Self {
+        Self { traffic, ..self }
+    }
+
+    /// Sets how often an exit that is blocked for now is tried again.
+    #[must_use]
+    pub fn with_retries(self, retries: u32) -> Self {
+        Self { retries, ..self }
+    }
 }
 
-type Build = dyn Fn(Setup) -> Result<Box<dyn Policy>, SetupError> + Send + Sync;
+type Build = dyn Fn(Setup, &Map) -> Result<Box<dyn Policy>, SetupError> + Send + Sync;
 
 /// A policy's name, and a way to make a fresh one for each mission.
 ///
@@ -49,6 +69,8 @@ type Build = dyn Fn(Setup) -> Result<Box<dyn Policy>, SetupError> + Send + Sync;
 pub struct PolicySpec {
     name: Arc<str>,
     build: Arc<Build>,
+    /// Whether it can take over a map that has grown already, with its markers anywhere on it.
+    takes_over: bool,
 }
 
 impl PolicySpec {
@@ -74,7 +96,7 @@ impl PolicySpec {
     pub fn built_in() -> Vec<Self> {
         vec![
             Self::default(),
-            Self::with_player("potential-lazy", LazyPlayer::new),
+            Self::lazy(),
             Self::fallible("potential-sqrt", |setup| {
                 LocallyGreedy::new(setup, setup.robots.isqrt(), Box::new(PotentialPlayer::new()))
             }),
@@ -82,7 +104,7 @@ impl PolicySpec {
             Self::new("dfs", |_| DepthFirst::default()),
             Self::new("split", |setup| Split::new(setup.robots)),
             Self::new("bfdn", |setup| BreadthFirstDepthNext::new(setup.robots)),
-            Self::new("nearest", |setup| Nearest::new(setup.robots)),
+            Self::taking_over("nearest", |setup, map| Nearest::new(setup.robots, map)),
             Self::with_player("power", PowerPlayer::new),
         ]
     }
@@ -92,12 +114,37 @@ impl PolicySpec {
         &self.name
     }
 
+    /// A policy for a new mission.
     pub(crate) fn build(&self, setup: Setup) -> Result<Box<dyn Policy>, SetupError> {
-        (self.build)(setup)
+        self.resume(setup, &Map::new())
+    }
+
+    /// A policy for `map`, which is about to hear of every change that made it.
+    pub(crate) fn resume(&self, setup: Setup, map: &Map) -> Result<Box<dyn Policy>, SetupError> {
+        (self.build)(setup, map)
+    }
+
+    /// Whether the policy can take over a map that has grown already. Any other is shown only a
+    /// root, with all its markers there.
+    pub(crate) fn takes_over(&self) -> bool {
+        self.takes_over
+    }
+
+    /// The policy that others fall back to.
+    pub(crate) fn lazy() -> Self {
+        Self::with_player("potential-lazy", LazyPlayer::new)
     }
 
     fn adaptive(name: &str, budget: f64) -> Self {
-        Self::new(name, move |setup| Adaptive::new(setup, budget))
+        Self::taking_over(name, move |setup, map| Adaptive::new(setup, budget, map))
+    }
+
+    fn taking_over<P: Policy + 'static>(
+        name: &str,
+        build: impl Fn(Setup, &Map) -> P + Send + Sync + 'static,
+    ) -> Self {
+        let build: Arc<Build> = Arc::new(move |setup, map| Ok(Box::new(build(setup, map))));
+        Self { name: name.into(), build, takes_over: true }
     }
 
     /// This policy with a `setting` of the form `key=value`.
@@ -122,7 +169,8 @@ impl PolicySpec {
         name: &str,
         build: impl Fn(Setup) -> Result<P, SetupError> + Send + Sync + 'static,
     ) -> Self {
-        Self { name: name.into(), build: Arc::new(move |setup| Ok(Box::new(build(setup)?))) }
+        let build: Arc<Build> = Arc::new(move |setup, _| Ok(Box::new(build(setup)?)));
+        Self { name: name.into(), build, takes_over: false }
     }
 }
 

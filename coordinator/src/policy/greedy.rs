@@ -2,7 +2,7 @@
 //! walk towards the target that the mining game has given you.
 
 use treescout_mining::Player;
-use treescout_protocol::{NodeId, RobotId};
+use treescout_protocol::RobotId;
 
 use super::targets::Targets;
 use super::{Policy, Setup, Step, Turn};
@@ -11,12 +11,12 @@ use crate::{Fault, Map, SetupError};
 #[derive(Clone, Hash)]
 pub(super) struct LocallyGreedy {
     targets: Targets,
-    crew: Crew,
+    roles: Roles,
 }
 
 /// Which robot plays which of the game's miners.
 #[derive(Clone, Debug, Hash)]
-enum Crew {
+enum Roles {
     /// Robot i is miner i.
     Everyone,
     /// The game has fewer miners than the team has robots. The first robots to ask become miners,
@@ -31,19 +31,19 @@ impl LocallyGreedy {
         miners: u32,
         player: Box<dyn Player>,
     ) -> Result<Self, SetupError> {
-        let crew = if miners == setup.robots {
-            Crew::Everyone
+        let roles = if miners == setup.robots {
+            Roles::Everyone
         } else {
-            Crew::FirstComers { miner_of: vec![None; setup.robots as usize], robots: Vec::new() }
+            Roles::FirstComers { miner_of: vec![None; setup.robots as usize], robots: Vec::new() }
         };
-        Ok(Self { targets: Targets::new(miners, player, setup.audit)?, crew })
+        Ok(Self { targets: Targets::new(miners, player, setup.audit)?, roles })
     }
 
     /// The miner that the robot whose turn it is plays, enlisting it if there is room.
     #[inline]
     fn miner(&mut self, turn: &mut Turn<'_>) -> Option<usize> {
         let robot = turn.robot();
-        let Crew::FirstComers { miner_of, robots } = &mut self.crew else {
+        let Roles::FirstComers { miner_of, robots } = &mut self.roles else {
             return Some(robot.index());
         };
         if miner_of[robot.index()].is_none() && robots.len() < self.targets.miners() {
@@ -55,7 +55,7 @@ impl LocallyGreedy {
     }
 }
 
-impl Crew {
+impl Roles {
     fn robot(&self, miner: usize) -> Option<RobotId> {
         match self {
             Self::Everyone => Some(RobotId(miner as u32)),
@@ -69,11 +69,11 @@ impl Policy for LocallyGreedy {
         let Some(miner) = self.miner(turn) else { return Ok(Step::Wait) };
         let map = turn.map();
         if map.dangling(turn.position()) > 0 {
-            self.targets.take_fresh_edge(miner, NodeId(map.node_count() as u32));
+            self.targets.take_fresh_edge(miner, turn.new_node());
             return Ok(Step::Explore);
         }
         let next = self.targets.step_towards_target(map, miner, |miner, target| {
-            if let Some(robot) = self.crew.robot(miner) {
+            if let Some(robot) = self.roles.robot(miner) {
                 turn.set_target(robot, target);
             }
         })?;
@@ -86,7 +86,7 @@ impl Policy for LocallyGreedy {
     }
 
     fn any_robot_finishes(&self) -> bool {
-        matches!(self.crew, Crew::Everyone)
+        matches!(self.roles, Roles::Everyone)
     }
 
     fn retarget_distance(&self) -> Option<i64> {

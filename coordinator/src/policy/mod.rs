@@ -22,9 +22,11 @@ use crate::{Change, Fault, Map};
 
 /// Chooses each robot's next step, from what the robots have reported and nothing else.
 ///
+/// A policy moves *markers*, one for each robot, and the mission leads each robot after its marker.
 /// A step takes effect when it is granted, however long the robot then needs. So a policy sees one
-/// move after another even when robots move at once, and never hears of lost robots, replacements
-/// or the way home: the mission deals with those.
+/// move after another even when robots move at once, and never hears of lost robots, obstacles,
+/// traffic or the way home. When the known world stops being a tree that only grows, the mission
+/// makes a new policy, and shows it what is left as a new world.
 ///
 /// Derive `Clone` and `Hash`. The schedule search clones a policy to branch, and takes two
 /// policies with one hash to behave alike from then on.
@@ -71,12 +73,15 @@ pub enum Step {
     To(NodeId),
     /// Stay, with nothing to do until another robot has moved.
     Wait,
+    /// Hand what is left to `potential-lazy`. A heuristic that does this once it has wasted
+    /// O(k²D) steps has the paper's guarantee.
+    FallBack,
 }
 
 /// One robot's turn: what a [`Policy`] may look at, and where it announces targets.
 pub struct Turn<'a> {
     pub(crate) map: &'a Map,
-    pub(crate) team: &'a mut Team,
+    pub(crate) markers: &'a mut Markers,
     pub(crate) robot: RobotId,
 }
 
@@ -96,13 +101,19 @@ impl<'a> Turn<'a> {
     /// The node of the robot whose turn it is.
     #[inline]
     pub fn position(&self) -> NodeId {
-        self.team.positions[self.robot.index()]
+        self.markers.positions[self.robot.index()]
     }
 
     /// The node that each robot was last sent to, whether or not it has arrived.
     #[inline]
     pub fn positions(&self) -> &[NodeId] {
-        &self.team.positions
+        &self.markers.positions
+    }
+
+    /// The node that [`Step::Explore`] or [`Step::ExploreBy`] makes if it is taken in this turn.
+    #[inline]
+    pub fn new_node(&self) -> NodeId {
+        NodeId(self.map.node_count() as u32)
     }
 
     /// Announces where `robot` is bound, for its orders, the trace and the viewer. Every robot's
@@ -113,24 +124,23 @@ impl<'a> Turn<'a> {
     /// If the team has no such robot.
     #[inline]
     pub fn set_target(&mut self, robot: RobotId, target: NodeId) {
-        if std::mem::replace(&mut self.team.targets[robot.index()], target) != target {
-            self.team.retargeted.push((robot, target));
+        if std::mem::replace(&mut self.markers.targets[robot.index()], target) != target {
+            self.markers.retargeted.push((robot, target));
         }
     }
 }
 
 /// The robots as a policy sees them.
 #[derive(Clone, Debug, Hash)]
-pub(crate) struct Team {
+pub(crate) struct Markers {
     pub(crate) positions: Vec<NodeId>,
     pub(crate) targets: Vec<NodeId>,
     /// The targets announced in this turn.
     pub(crate) retargeted: Vec<(RobotId, NodeId)>,
 }
 
-impl Team {
-    pub(crate) fn at_root(robots: usize) -> Self {
-        let root = vec![NodeId::ROOT; robots];
-        Self { positions: root.clone(), targets: root, retargeted: Vec::new() }
+impl Markers {
+    pub(crate) fn at(positions: Vec<NodeId>) -> Self {
+        Self { targets: vec![NodeId::ROOT; positions.len()], positions, retargeted: Vec::new() }
     }
 }

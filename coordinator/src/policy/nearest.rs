@@ -14,8 +14,8 @@ pub(super) struct Nearest {
 }
 
 impl Nearest {
-    pub(super) fn new(robots: u32) -> Self {
-        Self { unfinished: Unfinished::new(), trips: Trips::new(robots, 1) }
+    pub(super) fn new(robots: u32, map: &Map) -> Self {
+        Self { unfinished: Unfinished::new(map), trips: Trips::new(robots, map.node_count()) }
     }
 }
 
@@ -24,7 +24,7 @@ impl Policy for Nearest {
         let (map, at) = (turn.map(), turn.position());
         if map.dangling(at) > 0 {
             self.trips.claim(turn);
-            self.unfinished.claim(at);
+            self.unfinished.claim(at, turn.new_node());
             return Ok(Step::Explore);
         }
         Ok(self.trips.step(turn, &self.unfinished, |goal| {

@@ -20,7 +20,7 @@ pub(super) struct Split {
 
 impl Split {
     pub(super) fn new(robots: u32) -> Self {
-        Self { robots, unfinished: Unfinished::new(), entered: vec![robots] }
+        Self { robots, unfinished: Unfinished::new(&Map::new()), entered: vec![robots] }
     }
 
     fn emptiest_child(&self, node: NodeId) -> Option<NodeId> {
@@ -32,7 +32,7 @@ impl Policy for Split {
     fn next_step(&mut self, turn: &mut Turn<'_>) -> Result<Step, Fault> {
         let (map, at) = (turn.map(), turn.position());
         if map.dangling(at) > 0 {
-            self.unfinished.claim(at);
+            self.unfinished.claim(at, turn.new_node());
             self.entered.push(1);
             return Ok(Step::Explore);
         }

@@ -13,16 +13,13 @@ use treescout_protocol::NodeId;
 use crate::{Fault, Map, SetupError};
 
 /// The miners' targets and their ways there.
-///
-/// The caller says which edges are fresh, so the tree being explored may also be a part of the map
-/// that is explored a second time.
 #[derive(Clone)]
 pub(super) struct Targets {
     game: DiscreteGame,
     /// By [`LeafId`].
     leaves: Vec<Leaf>,
     miners: Vec<Miner>,
-    ledger: Ledger,
+    tally: Tally,
     audit: bool,
     /// Buffers, kept so that a step allocates nothing.
     owners: Vec<u32>,
@@ -46,7 +43,7 @@ struct Miner {
 
 /// The terms of moves ≤ 2 · (fresh edges) + S.
 #[derive(Clone, Copy, Debug, Default)]
-struct Ledger {
+struct Tally {
     moves: i64,
     fresh_edges: i64,
     retarget_distance: i64,
@@ -69,7 +66,7 @@ impl Targets {
             game,
             leaves,
             miners: vec![miner; miners as usize],
-            ledger: Ledger::default(),
+            tally: Tally::default(),
             audit,
             owners: Vec::new(),
             spares: Vec::new(),
@@ -88,7 +85,7 @@ impl Targets {
 
     /// S: the distance from old to new target for each retargeted miner, and −1 for each owner.
     pub(super) fn retarget_distance(&self) -> i64 {
-        self.ledger.retarget_distance
+        self.tally.retarget_distance
     }
 
     /// The player's bound on its cost, and so on S, in a tree of this depth.
@@ -101,8 +98,8 @@ impl Targets {
     #[inline]
     pub(super) fn take_fresh_edge(&mut self, miner: usize, child: NodeId) {
         self.miners[miner].route.push_front(child);
-        self.ledger.moves += 1;
-        self.ledger.fresh_edges += 1;
+        self.tally.moves += 1;
+        self.tally.fresh_edges += 1;
     }
 
     /// Moves `miner`, which has no fresh edge at hand, one step towards its target, after mining
@@ -125,9 +122,9 @@ impl Targets {
         }
         let Some(&next) = route.get(1) else { return Ok(None) };
         route.pop_front();
-        self.ledger.moves += 1;
+        self.tally.moves += 1;
         if self.audit {
-            self.ledger.check_moves()?;
+            self.tally.check_moves()?;
         }
         Ok(Some(next))
     }
@@ -159,7 +156,7 @@ impl Targets {
             miner.leaf = child;
             let node = miner.route[miner.route.len() - 1];
             open_leaf(&mut self.leaves, child, node).miners.push(owner);
-            self.ledger.retarget_distance -= 1;
+            self.tally.retarget_distance -= 1;
             retargeted(owner as usize, node);
         }
         let mut spares = self.spares.iter();
@@ -169,18 +166,18 @@ impl Targets {
             for &spare in spares.by_ref().take(count as usize) {
                 self.miners[spare as usize].leaf = destination;
                 leaf.miners.push(spare);
-                self.ledger.retarget_distance += distance;
+                self.tally.retarget_distance += distance;
                 retargeted(spare as usize, leaf.node);
             }
         }
         if self.audit {
-            self.ledger.check_cost(self.game.cost())?;
+            self.tally.check_cost(self.game.cost())?;
         }
         Ok(())
     }
 }
 
-impl Ledger {
+impl Tally {
     fn check_moves(self) -> Result<(), Fault> {
         let Self { moves, fresh_edges, retarget_distance } = self;
         if moves > 2 * fresh_edges + retarget_distance {
@@ -203,7 +200,7 @@ impl Ledger {
     }
 }
 
-/// The ledger and the buffers have no say in later moves, so they are left out.
+/// The tally and the buffers have no say in later moves, so they are left out.
 impl Hash for Targets {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (&self.game, &self.miners).hash(state);
@@ -242,16 +239,16 @@ mod tests {
 
     #[test]
     fn the_audit_catches_one_move_too_many() {
-        let tight = Ledger { moves: 9, fresh_edges: 3, retarget_distance: 3 };
+        let tight = Tally { moves: 9, fresh_edges: 3, retarget_distance: 3 };
         assert_eq!(tight.check_moves(), Ok(()));
-        let fault = Ledger { moves: 10, ..tight }.check_moves().unwrap_err();
+        let fault = Tally { moves: 10, ..tight }.check_moves().unwrap_err();
         assert!(fault.to_string().contains("10 moves"), "{fault}");
     }
 
     #[test]
     fn the_audit_catches_retargeting_that_the_game_did_not_pay_for() {
-        let ledger = Ledger { retarget_distance: 5, ..Ledger::default() };
-        assert_eq!(ledger.check_cost(5), Ok(()));
-        assert!(ledger.check_cost(4).is_err());
+        let tally = Tally { retarget_distance: 5, ..Tally::default() };
+        assert_eq!(tally.check_cost(5), Ok(()));
+        assert!(tally.check_cost(4).is_err());
     }
 }

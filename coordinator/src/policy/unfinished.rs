@@ -30,8 +30,13 @@ impl Ring {
 }
 
 impl Unfinished {
-    pub(super) fn new() -> Self {
-        Self { nodes: vec![Ring::EMPTY], finished_edges: 0 }
+    /// Every node of `map`. Those that are finished drop out as their changes are observed.
+    pub(super) fn new(map: &Map) -> Self {
+        let mut unfinished = Self { nodes: vec![Ring::EMPTY], finished_edges: 0 };
+        for node in (1..map.node_count() as u32).map(NodeId) {
+            unfinished.claim(map.parent(node).unwrap_or(NodeId::ROOT), node);
+        }
+        unfinished
     }
 
     /// Whether work is left at or below `node`. It always is at the root, while a policy is asked.
@@ -61,13 +66,6 @@ impl Unfinished {
         self.nodes[child.index()].next == child
     }
 
-    /// Removes an unfinished child of `parent`, which may be newer than the latest claim.
-    pub(super) fn take_child(&mut self, parent: NodeId) -> Option<NodeId> {
-        let child = Some(self.nodes.get(parent.index())?.first_child).filter(|&c| c != NONE)?;
-        self.unlink(parent, child);
-        Some(child)
-    }
-
     /// Makes the unfinished `child` the first of [`Unfinished::children`] of `parent`.
     #[inline]
     pub(super) fn rotate_to(&mut self, parent: NodeId, child: NodeId) {
@@ -80,10 +78,9 @@ impl Unfinished {
         self.nodes[parent.index()].first_child = self.nodes[child.index()].next;
     }
 
-    /// Adds the node that a [`Step::Explore`](super::Step::Explore) from `parent` is about to make.
+    /// Adds the new node `child` below `parent`. Nodes come in the order of their numbers.
     #[inline]
-    pub(super) fn claim(&mut self, parent: NodeId) -> NodeId {
-        let child = NodeId(self.nodes.len() as u32);
+    pub(super) fn claim(&mut self, parent: NodeId, child: NodeId) {
         let first = self.nodes[parent.index()].first_child;
         let (next, previous) = if first == NONE {
             self.nodes[parent.index()].first_child = child;
@@ -94,7 +91,6 @@ impl Unfinished {
             (first, last)
         };
         self.nodes.push(Ring { first_child: NONE, next, previous });
-        child
     }
 
     /// Drops the nodes that `change` has finished.

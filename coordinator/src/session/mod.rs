@@ -1,5 +1,6 @@
 //! The coordinator's dealings with a network that fails: a state machine, with time as an argument.
 
+mod operators;
 mod seats;
 mod serve;
 #[cfg(test)]
@@ -9,20 +10,21 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::time::Duration;
 
-use seats::{Guest, Seat};
+use seats::{Peer, Seat};
 pub use serve::serve;
 use treescout_protocol::codec::VERSION;
 use treescout_protocol::link::{ConnectionId, Event};
 use treescout_protocol::{
-    DEFAULT_BEAT, Refusal, Remedy, RobotId, SILENT_BEATS, ToAgent, ToCoordinator, Token, remark,
+    DEFAULT_BEAT, Order, Refusal, Remedy, RobotId, SILENT_BEATS, ToAgent, ToCoordinator, Token,
+    remark,
 };
 
-use crate::{Dispatcher, Ending, Journal, Rejection, Status};
+use crate::{Dispatcher, Ending, Journal, Receipt, Rejection, Status};
 
 /// How many connections may be open without having said hello. One more evicts the oldest.
-const MAX_STRANGERS: usize = 512;
+const MAX_HANDSHAKES: usize = 512;
 
-/// How long a new connection has to say hello.
+/// How long a new connection has to say hello, and an operator's to ask for more.
 const HANDSHAKE_TIME: Duration = Duration::from_secs(5);
 
 /// Time enough for an agent that is trying to connect to succeed.
@@ -32,40 +34,23 @@ const RECONNECTION_TIME: Duration = DEFAULT_BEAT.saturating_mul(3);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SessionOptions {
-    /// The secret that agents must show, if any.
+    /// The secret that agents and operators must show, if any.
     pub token: Option<Token>,
     /// How long a robot may be silent before it counts as lost. The default is 4 seconds.
     pub lost_after: Duration,
-    /// Whether the caller has started every agent itself and will call [`Session::handle_exit`]
-    /// for each that ends. The session then waits for all to join, and for no newcomers.
-    ///
-    /// Not part of the stable API: it is public for the runtime `processes`.
-    #[doc(hidden)]
-    pub supervised: bool,
-    /// How long a supervised agent has to connect after another did, on top of the time that the
-    /// other took. Without it, one that freezes as it starts would hold up the whole team.
-    ///
-    /// Not part of the stable API: it is public for the runtime `processes`.
-    #[doc(hidden)]
-    pub start_time: Duration,
+    /// Whether a robot that counts as connected when the session begins is lost if it does not
+    /// connect soon. Turn this off if you start the agents and call [`Session::handle_exit`].
+    pub gives_up_on_absent: bool,
 }
 
 impl Default for SessionOptions {
     fn default() -> Self {
-        Self {
-            token: None,
-            lost_after: DEFAULT_BEAT * SILENT_BEATS,
-            supervised: false,
-            start_time: Duration::ZERO,
-        }
+        Self { token: None, lost_after: DEFAULT_BEAT * SILENT_BEATS, gives_up_on_absent: true }
     }
 }
 
 /// What a [`Session`] wants done with a connection, as by the methods of a
 /// [`Hub`](treescout_protocol::link::Hub).
-///
-/// Not part of the stable API: it is public for the fault simulation.
-#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Output {
@@ -80,24 +65,67 @@ pub enum Output {
 /// A [`Dispatcher`] whose robots are at the far ends of connections.
 ///
 /// It decides who may speak for a robot and who counts as connected, and it lets no order out
-/// before the journal holds the report behind it. Times count from any fixed moment. [`serve`]
-/// drives it over a real hub.
+/// before the journal holds it. [`serve`] drives it over a real hub. To bring a transport of your
+/// own, which may lose, repeat and reorder messages:
+///
+/// 1. Give it what happens on each connection with [`handle_event`](Self::handle_event), and the
+///    time with [`handle_timeout`](Self::handle_timeout). Times count from any fixed moment.
+/// 2. After each batch of those, do what [`flush`](Self::flush) returns.
+/// 3. Stop once there is an [`ending`](Self::ending), and call [`finish`](Self::finish).
+///
+/// ```
+/// use std::time::Duration;
+/// use treescout_coordinator::{Dispatcher, Mission, Output, Session, Setup};
+/// use treescout_protocol::link::{ConnectionId, Event};
+/// use treescout_protocol::*;
+///
+/// let mission = Mission::new(&Default::default(), Setup::new(1))?;
+/// let dispatcher = Dispatcher::new(mission, None);
+/// let mut session = Session::new(dispatcher, None, Default::default(), Duration::ZERO);
+///
+/// // An agent connects, claims robot 0, and reports a place with two exits.
+/// let (radio, robot, life) = (ConnectionId(1), RobotId(0), Life(7));
+/// let start = Report::new(robot, life, 0, Sighting::Start(Place::new(Exits::Plain(2))));
+/// session.handle_event(radio, Event::Opened);
+/// for message in [
+///     ToCoordinator::Hello(Hello::new(robot, life, 1, None)),
+///     ToCoordinator::Report(start),
+/// ] {
+///     session.handle_event(radio, Event::Message(message));
+/// }
+/// let (to, output) = session.flush().last().unwrap();
+/// assert!(to == radio && matches!(output, Output::Send(ToAgent::Order(_))));
+///
+/// // It says no more, so after eight beats it is lost.
+/// for _ in 0..SILENT_BEATS {
+///     session.handle_timeout(session.poll_timeout());
+/// }
+/// assert!(!session.dispatcher().is_connected(robot));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Session {
     dispatcher: Dispatcher,
     journal: Option<Journal>,
     options: SessionOptions,
     beat: Duration,
+    /// The latest time that it was told, and when the next beat is due.
+    now: Duration,
     next_beat: Duration,
     /// The beats so far. They are the session's only measure of time, so its own stalls do not count.
     beats: u64,
-    /// The latest beat in which a robot connected for the first time.
-    latest_arrival: Option<u64>,
-    /// The connections that have not said hello, with the beat of their opening.
-    strangers: BTreeMap<ConnectionId, u64>,
-    guests: BTreeMap<ConnectionId, Guest>,
+    /// The connections that have not said hello, operators' among them.
+    handshakes: BTreeMap<ConnectionId, Handshake>,
+    peers: BTreeMap<ConnectionId, Peer>,
     seats: Vec<Seat>,
     outputs: Vec<(ConnectionId, Output)>,
     phase: Phase,
+}
+
+struct Handshake {
+    /// The beat of its opening, or of an operator's latest request.
+    since: u64,
+    /// The answer that an operator is fetching.
+    answer: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,8 +134,8 @@ enum Phase {
         /// The reason for standing still that was last announced.
         idle: Option<Ending>,
     },
-    /// The mission is complete. Agents that have yet to hear so are told, up to this beat.
-    Parting(u64),
+    /// The mission has ended by itself. Agents that have yet to hear so are told, up to this beat.
+    Parting(Ending, u64),
     Over(Ending),
 }
 
@@ -128,18 +156,15 @@ impl Session {
             journal,
             options,
             beat,
+            now,
             next_beat: now + beat,
             beats: 0,
-            latest_arrival: None,
-            strangers: BTreeMap::new(),
-            guests: BTreeMap::new(),
+            handshakes: BTreeMap::new(),
+            peers: BTreeMap::new(),
             outputs: Vec::new(),
             phase: Phase::Open { idle: None },
         };
-        if session.options.supervised {
-            session.dispatcher.mission().robots().for_each(|r| session.dispatcher.handle_join(r));
-        }
-        session.take_stock();
+        session.follow_dispatcher();
         session
     }
 
@@ -148,31 +173,35 @@ impl Session {
         &self.dispatcher
     }
 
-    /// Takes in what happened on a connection.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation.
-    #[doc(hidden)]
+    /// Takes in what happened on a connection. Its first event must be [`Event::Opened`], and its
+    /// number must never be used again.
     pub fn handle_event(&mut self, connection: ConnectionId, event: Event<ToCoordinator>) {
         if self.ending().is_some() {
             return;
         }
-        let guest = self.guests.get(&connection);
-        if guest.is_none() && !self.strangers.contains_key(&connection) {
+        let peer = self.peers.get(&connection);
+        if peer.is_none() && !self.handshakes.contains_key(&connection) {
             if event == Event::Opened {
                 self.open(connection);
             }
             return;
         }
-        let _span = guest.map(|guest| guest.span.clone().entered());
+        let _span = peer.map(|peer| peer.span.clone().entered());
+        let is_seated = peer.is_some_and(|peer| peer.is_seated);
         match event {
             Event::Message(ToCoordinator::Hello(hello)) => self.handle_hello(connection, hello),
             Event::Message(ToCoordinator::OtherVersion(version)) => {
-                tracing::warn!("refused an agent that speaks version {version} of the protocol");
+                tracing::info!("asked an agent that speaks version {version} to speak {VERSION}");
                 self.send(connection, ToAgent::OtherVersion(VERSION));
                 self.close(connection, "it changed its protocol");
             }
+            Event::Message(ToCoordinator::Control(control)) => {
+                self.handle_control(connection, &control);
+            }
+            Event::Message(ToCoordinator::Notice(_)) | Event::Progress => self.hear(connection),
             Event::Message(message) => self.handle_message(connection, message),
-            Event::Progress => self.hear(connection),
+            // Sending it again would not help.
+            Event::Garbage(error) if is_seated => self.refuse(connection, Remedy::None, error),
             Event::Garbage(error) => {
                 tracing::warn!("garbage on connection {connection}: {error}");
                 // It may be a large report, on a connection that a restart has made new.
@@ -181,79 +210,72 @@ impl Session {
             Event::Closed(reason) => self.close(connection, &remark(reason)),
             _ => {}
         }
-        self.take_stock();
+        self.follow_dispatcher();
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation.
-    #[doc(hidden)]
     pub fn poll_timeout(&self) -> Duration {
         self.next_beat
     }
 
-    /// Lets time pass. Before [`poll_timeout`](Self::poll_timeout) it does nothing.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation.
-    #[doc(hidden)]
+    /// Lets time pass. It may be called at any time.
     pub fn handle_timeout(&mut self, now: Duration) {
+        self.now = now;
         if now < self.next_beat {
             return;
         }
         self.next_beat = now + self.beat;
         self.beats += 1;
-        while let Some((&oldest, &opened)) = self.strangers.first_key_value()
-            && self.beats - opened >= self.beats_in(HANDSHAKE_TIME)
-        {
-            self.refuse(oldest, Remedy::Reconnect, "no hello came in time");
+        let allowed = self.beats_in(HANDSHAKE_TIME);
+        let late = self.handshakes.iter().filter(|(_, open)| self.beats - open.since >= allowed);
+        for connection in late.map(|(&connection, _)| connection).collect::<Vec<_>>() {
+            self.refuse(connection, Remedy::Reconnect, "no hello came in time");
         }
-        let parting = matches!(self.phase, Phase::Parting(_));
-        self.tell_everyone(if parting { &ToAgent::Farewell } else { &ToAgent::Heartbeat });
+        self.signal_everyone();
         self.dispatcher.mission().robots().for_each(|robot| self.check_silence(robot));
-        self.take_stock();
+        self.follow_dispatcher();
         self.announce_idleness();
     }
 
-    /// Notes that the agent of `robot` has ended for good, for this reason.
-    ///
-    /// Not part of the stable API: it is public for the runtime `processes`.
-    #[doc(hidden)]
+    /// Counts `robot` as lost for `reason`, and does not wait to tell its agent of the end. Call it
+    /// if you know better than a time-out could, as when the agent's process has ended.
     pub fn handle_exit(&mut self, robot: RobotId, reason: &str) {
         if let Some(seat) = self.seats.get_mut(robot.index()) {
             seat.gone = true;
             self.lose(robot, reason);
-            self.take_stock();
+            self.follow_dispatcher();
         }
+    }
+
+    /// Whether an agent has ever been welcomed as `robot` in this session.
+    pub fn has_welcomed(&self, robot: RobotId) -> bool {
+        self.seats.get(robot.index()).is_some_and(|seat| seat.latest.is_some())
     }
 
     /// Ends the session now. With a journal, agents are left waiting for the mission to resume.
+    /// Without one, they are told to go home.
     pub fn stop(&mut self, ending: Ending) {
-        if !self.is_open() {
-            return self.end_parting();
-        }
-        if self.journal.is_none() {
-            let refusal = Refusal::new(Remedy::None, format!("the mission has ended: {ending}"));
-            self.tell_everyone(&ToAgent::Refused(refusal));
+        if let Phase::Parting(ending, _) | Phase::Over(ending) = self.phase {
+            self.phase = Phase::Over(ending);
+            return;
         }
         self.phase = Phase::Over(ending);
+        if self.journal.is_none() {
+            self.signal_everyone();
+        }
     }
 
     /// Makes what has been taken in durable, as one group, and then gives out what is to be done.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation.
-    #[doc(hidden)]
     pub fn flush(&mut self) -> impl Iterator<Item = (ConnectionId, Output)> + '_ {
         if self.journal.as_mut().is_some_and(|journal| !journal.commit(&mut self.dispatcher)) {
             self.outputs.clear();
             self.phase = Phase::Over(Ending::Failed);
         }
+        self.dispatcher.flush_observers();
         self.outputs.drain(..)
     }
 
     /// How the session ended, once it has.
-    ///
-    /// Not part of the stable API: it is public for the fault simulation.
-    #[doc(hidden)]
     pub fn ending(&self) -> Option<Ending> {
         if let Phase::Over(ending) = self.phase { Some(ending) } else { None }
     }
@@ -267,9 +289,9 @@ impl Session {
     }
 
     fn open(&mut self, connection: ConnectionId) {
-        self.strangers.insert(connection, self.beats);
-        if self.strangers.len() > MAX_STRANGERS
-            && let Some(&oldest) = self.strangers.keys().next()
+        self.handshakes.insert(connection, Handshake { since: self.beats, answer: None });
+        if self.handshakes.len() > MAX_HANDSHAKES
+            && let Some(&oldest) = self.handshakes.keys().next()
         {
             self.refuse(oldest, Remedy::Reconnect, "too many connections have not said hello");
         }
@@ -280,30 +302,26 @@ impl Session {
             return self.handle_goodbye(connection, failure);
         }
         self.hear(connection);
-        let open = self.is_open();
-        let Some(guest) = self.guests.get_mut(&connection).filter(|guest| guest.is_seated) else {
+        let Some(&Peer { robot, life, .. }) = self.peers.get(&connection).filter(|p| p.is_seated)
+        else {
             return self.refuse(connection, Remedy::Reconnect, "a message came before the welcome");
         };
         match message {
-            _ if !open => {}
+            _ if !self.is_open() => {}
+            ToCoordinator::Report(report) if (report.robot, report.life) != (robot, life) => {
+                self.refuse(connection, Remedy::None, "a report came in another's name");
+            }
             ToCoordinator::Report(report) => {
-                if (report.robot, report.life) != (guest.robot, guest.life) {
-                    return self.refuse(
-                        connection,
-                        Remedy::None,
-                        "a report came in another's name",
-                    );
-                }
                 tracing::trace!(report.seq, ?report.sighting, "report");
-                guest.reported = guest.reported.max(Some(report.seq));
                 self.dispatcher.handle_report(&report);
             }
             ToCoordinator::Heartbeat { awaiting } => {
-                self.dispatcher.handle_heartbeat(guest.robot);
-                if let Some(order) = guest.order.filter(|order| Some(order.seq) == awaiting) {
-                    self.send(connection, ToAgent::Order(order));
-                } else if let Some(seq) = awaiting.filter(|_| guest.reported < awaiting) {
-                    self.send(connection, ToAgent::Resend(seq));
+                self.dispatcher.handle_heartbeat(robot);
+                let Some(seq) = awaiting else { return };
+                match self.dispatcher.mission().repeat(robot, life, seq) {
+                    Some(Receipt::Repeated(Some(order))) => self.deliver(order),
+                    Some(_) => {}
+                    None => self.send(connection, ToAgent::Resend(seq)),
                 }
             }
             _ => {}
@@ -311,68 +329,70 @@ impl Session {
     }
 
     /// Passes on the dispatcher's answers, and sees whether the mission is over.
-    fn take_stock(&mut self) {
-        while let Some(rejected) = self.dispatcher.poll_rejection() {
-            let forgotten =
-                matches!(rejected.reason, Rejection::Superseded | Rejection::Unsolicited { .. });
-            let remedy = if forgotten { Remedy::StartOver } else { Remedy::None };
-            if let Some((connection, _)) = self.holder(rejected.robot, rejected.life) {
-                self.refuse(connection, remedy, rejected.reason);
-            }
-        }
-        while let Some(order) = self.dispatcher.poll_order() {
-            if let Some((connection, guest)) = self.holder(order.robot, order.life) {
-                guest.order = Some(order);
-                self.send(connection, ToAgent::Order(order));
+    fn follow_dispatcher(&mut self) {
+        loop {
+            if let Some(rejected) = self.dispatcher.poll_rejection() {
+                let forgotten = matches!(
+                    rejected.reason,
+                    Rejection::Superseded | Rejection::Unsolicited { .. }
+                );
+                let remedy = if forgotten { Remedy::StartOver } else { Remedy::None };
+                if let Some(connection) = self.holder(rejected.robot, rejected.life) {
+                    self.refuse(connection, remedy, rejected.reason);
+                }
+            } else if let Some(order) = self.dispatcher.poll_order() {
+                self.deliver(order);
+            } else {
+                break;
             }
         }
         if self.is_open() {
             match self.dispatcher.status() {
-                Status::Over(Ending::Complete) => self.start_parting(),
-                Status::Over(ending) => self.stop(ending),
-                Status::Idle(ending) if self.options.supervised && self.nothing_can_change() => {
-                    self.stop(ending);
-                }
+                Status::Over(Ending::Failed) => self.stop(Ending::Failed),
+                // It may stand anywhere in the site, and need to be led home.
+                Status::Over(_) if self.is_anyone_joining() => {}
+                Status::Over(ending) => self.start_parting(ending),
                 _ => {}
             }
         }
-        if let Phase::Parting(until) = self.phase
+        if let Phase::Parting(ending, until) = self.phase
             && (self.beats >= until || self.seats.iter().all(|seat| seat.gone))
         {
-            self.end_parting();
+            self.phase = Phase::Over(ending);
         }
     }
 
-    /// Whether each agent has ended, or is connected and waits to be told something.
-    fn nothing_can_change(&self) -> bool {
-        let mission = self.dispatcher.mission();
-        mission.robots().all(|robot| {
-            self.seats[robot.index()].gone
-                || (self.dispatcher.is_connected(robot) && mission.is_asking(robot))
-        })
-    }
-
-    fn start_parting(&mut self) {
-        self.dismiss_claimants();
-        self.phase = Phase::Parting(self.beats + 1 + self.beats_in(RECONNECTION_TIME));
-        self.tell_everyone(&ToAgent::Farewell);
-    }
-
-    fn end_parting(&mut self) {
-        if let Phase::Parting(_) = self.phase {
-            self.phase = Phase::Over(Ending::Complete);
+    fn deliver(&mut self, order: Order) {
+        if let Some(connection) = self.holder(order.robot, order.life) {
+            let guidance = self.dispatcher.guidance(order.robot);
+            self.send(connection, ToAgent::Guided(order, guidance));
         }
+    }
+
+    fn start_parting(&mut self, ending: Ending) {
+        // A long beat would keep a finished coordinator waiting for agents that are gone.
+        self.beat = self.beat.min(DEFAULT_BEAT);
+        self.next_beat = self.next_beat.min(self.now + self.beat);
+        self.phase = Phase::Parting(ending, self.beats + 1 + self.beats_in(RECONNECTION_TIME));
+        self.signal_everyone();
     }
 
     fn announce_idleness(&mut self) {
-        let Phase::Open { idle: announced } = &mut self.phase else { return };
         let idle = match self.dispatcher.status() {
-            Status::Idle(ending) if !self.options.supervised => Some(ending),
+            Status::Idle(ending)
+                if self.options.gives_up_on_absent && !self.is_anyone_joining() =>
+            {
+                Some(ending)
+            }
             _ => None,
         };
+        let Phase::Open { idle: announced } = &mut self.phase else { return };
         let news = std::mem::replace(announced, idle) != idle;
         match idle.filter(|_| news) {
             Some(Ending::RobotsLost) => tracing::warn!("no robot is connected; waiting for one"),
+            Some(Ending::Obstructed) => {
+                tracing::warn!("a robot has no open way home; waiting for a passage to be opened");
+            }
             Some(_) => tracing::warn!("the policy needs a robot that is not connected; waiting"),
             None => {}
         }
@@ -386,19 +406,59 @@ impl Session {
         time.as_millis().div_ceil(self.beat.as_millis()).try_into().unwrap_or(u64::MAX)
     }
 
+    /// Sends `message` in the connection's version. A peer that cannot be told it is refused.
     fn send(&mut self, connection: ConnectionId, message: ToAgent) {
-        self.outputs.push((connection, Output::Send(message)));
+        let version = self.peers.get(&connection).map_or(VERSION, |peer| peer.version);
+        match message.for_version(version) {
+            Ok(message) => self.outputs.push((connection, Output::Send(message))),
+            Err(need) => {
+                self.refuse(connection, Remedy::None, format!("{need}; upgrade this agent"))
+            }
+        }
     }
 
-    fn tell_everyone(&mut self, message: &ToAgent) {
-        self.outputs.extend(self.guests.keys().map(|&to| (to, Output::Send(message.clone()))));
+    fn signal_everyone(&mut self) {
+        self.peers.keys().copied().collect::<Vec<_>>().into_iter().for_each(|to| self.signal(to));
     }
 
-    fn refuse(&mut self, connection: ConnectionId, remedy: Remedy, reason: impl Display) {
+    /// Tells an agent how the mission stands: that it goes on, or how it ended, and whether the
+    /// robot may drive home by itself.
+    fn signal(&mut self, connection: ConnectionId) {
+        let Some(peer) = self.peers.get(&connection) else { return };
+        let mission = self.dispatcher.mission();
+        let is_home = mission.life(peer.robot) == Some(peer.life)
+            && mission.is_at_dock(&mission.team[peer.robot]);
+        let is_held = mission.forbids_driving_alone();
+        let last_word = match self.phase {
+            Phase::Open { .. } => None,
+            Phase::Parting(Ending::Complete, _) => Some(ToAgent::Farewell),
+            Phase::Parting(ending, _) | Phase::Over(ending) => {
+                let remedy = if is_home { Remedy::None } else { Remedy::GoHome };
+                let reason = format!("the mission has ended: {ending}");
+                Some(ToAgent::Refused(Refusal::new(remedy, reason)))
+            }
+        };
+        if is_held {
+            self.send(connection, ToAgent::Hold);
+        } else if last_word.is_none() {
+            self.send(connection, ToAgent::Heartbeat);
+        }
+        last_word.into_iter().for_each(|message| self.send(connection, message));
+    }
+
+    fn refuse(&mut self, connection: ConnectionId, mut remedy: Remedy, reason: impl Display) {
+        let peer = self.peers.get(&connection);
+        // An agent of version 1 starts over by driving back, and cannot be told to hold.
+        if remedy == Remedy::StartOver
+            && peer.is_some_and(|peer| peer.version == 1)
+            && self.dispatcher.mission().forbids_driving_alone()
+        {
+            remedy = Remedy::None;
+        }
         let refusal = Refusal::new(remedy, reason);
-        match (remedy, self.guests.get(&connection)) {
+        match (remedy, peer) {
             (Remedy::Reconnect, _) => tracing::info!("closed connection {connection}: {refusal}"),
-            (_, Some(guest)) => tracing::warn!("refused robot {}: {refusal}", guest.robot),
+            (_, Some(peer)) => tracing::warn!("refused robot {}: {refusal}", peer.robot),
             (_, None) => tracing::warn!("refused connection {connection}: {refusal}"),
         }
         self.send(connection, ToAgent::Refused(refusal.clone()));

@@ -3,11 +3,11 @@
 use tracing::Span;
 use treescout_protocol::link::ConnectionId;
 use treescout_protocol::{
-    Hello, Life, Name, Order, Remedy, RobotId, SILENT_BEATS, ToAgent, remark,
+    Hello, Life, Name, Remedy, RobotId, SILENT_BEATS, ToAgent, Token, remark,
 };
 
 use super::{Output, RECONNECTION_TIME, Session};
-use crate::Rejection;
+use crate::team::Phase;
 
 /// A holder that is heard this many beats after a rival's claim is alive: what it sent before
 /// dying would have come by then.
@@ -22,45 +22,46 @@ pub(super) struct Seat {
     /// A connection that gets the seat if the robot is lost, and the beat of its claim.
     claimant: Option<(ConnectionId, u64)>,
     /// The life and attempt of the latest holder.
-    latest: Option<(Life, u64)>,
+    pub(super) latest: Option<(Life, u64)>,
     /// Whether the latest agent is known to have ended.
     pub(super) gone: bool,
 }
 
 /// A connection whose hello was in order.
-pub(super) struct Guest {
+pub(super) struct Peer {
     pub(super) robot: RobotId,
     pub(super) life: Life,
     attempt: u64,
+    pub(super) version: u16,
     pub(super) is_seated: bool,
     /// The beat in which it was last heard.
     heard: u64,
-    /// The highest report and the latest order on this connection.
-    pub(super) reported: Option<u64>,
-    pub(super) order: Option<Order>,
     pub(super) span: Span,
 }
 
 impl Session {
     pub(super) fn handle_hello(&mut self, connection: ConnectionId, hello: Hello) {
-        if let Some(guest) = self.guests.get(&connection) {
+        if let Some(peer) = self.peers.get(&connection) {
             // A repeat: the answer is slow or was lost.
-            let answer = if guest.is_seated { self.welcome() } else { ToAgent::Heartbeat };
-            self.send(connection, answer);
+            if peer.is_seated {
+                self.welcome(connection)
+            } else {
+                self.signal(connection)
+            }
             return self.hear(connection);
         }
         if let Err((remedy, reason)) = self.vet(&hello) {
             return self.refuse(connection, remedy, reason);
         }
-        let Hello { robot, life, attempt, .. } = hello;
+        let Hello { robot, life, attempt, version, .. } = hello;
         let span = tracing::info_span!("robot", id = robot.0, %connection);
         let _span = span.clone().entered();
-        let (heard, reported, order) = (self.beats, None, None);
-        let guest = Guest { robot, life, attempt, is_seated: false, heard, reported, order, span };
-        self.strangers.remove(&connection);
-        self.guests.insert(connection, guest);
+        let peer =
+            Peer { robot, life, attempt, version, is_seated: false, heard: self.beats, span };
+        self.handshakes.remove(&connection);
+        self.peers.insert(connection, peer);
         if !self.is_open() {
-            self.send(connection, ToAgent::Farewell);
+            self.signal(connection);
         } else if self.live_holder(robot).is_none_or(|holder| holder == life) {
             self.seat(connection);
         } else if self.seats[robot.index()].claimant.is_none() {
@@ -71,21 +72,21 @@ impl Session {
         }
     }
 
-    fn vet(&self, hello: &Hello) -> Result<(), (Remedy, String)> {
-        let refuse = |reason: String| Err((Remedy::None, reason));
-        let robot = hello.robot;
-        match (&self.options.token, &hello.token) {
+    pub(super) fn check_token(&self, token: Option<&Token>) -> Result<(), String> {
+        match (&self.options.token, token) {
             (Some(_), None) => {
-                return refuse(
-                    "this fleet needs a token, from --token-file or TREESCOUT_TOKEN".into(),
-                );
+                Err("this fleet needs a token, from --token-file or TREESCOUT_TOKEN".into())
             }
-            (Some(ours), Some(theirs)) if ours != theirs => return refuse("wrong token".into()),
-            _ => {}
+            (Some(ours), Some(theirs)) if ours != theirs => Err("wrong token".into()),
+            _ => Ok(()),
         }
-        let Some(seat) = self.seats.get(robot.index()) else {
-            let last = RobotId(self.seats.len() as u32 - 1);
-            return refuse(Rejection::NoSuchRobot { robot, last }.to_string());
+    }
+
+    fn vet(&self, hello: &Hello) -> Result<(), (Remedy, String)> {
+        self.check_token(hello.token.as_ref()).map_err(|reason| (Remedy::None, reason))?;
+        let Some(seat) = self.seats.get(hello.robot.index()) else {
+            let reason = self.dispatcher.mission().no_such_robot(hello.robot);
+            return Err((Remedy::None, reason.to_string()));
         };
         if seat.latest.is_some_and(|(life, attempt)| life == hello.life && attempt >= hello.attempt)
         {
@@ -98,55 +99,63 @@ impl Session {
     /// that is one from before a restart, which may still be on its way back.
     fn live_holder(&self, robot: RobotId) -> Option<Life> {
         let mission = self.dispatcher.mission();
-        match self.seats[robot.index()].holder.and_then(|holder| self.guests.get(&holder)) {
-            Some(guest) => (!self.is_silent(guest)).then_some(guest.life),
-            None if self.dispatcher.is_connected(robot) && !mission.is_finished(robot) => {
-                mission.life(robot)
-            }
-            None => None,
+        match self.seats[robot.index()].holder.and_then(|holder| self.peers.get(&holder)) {
+            Some(peer) => (!self.is_silent(peer)).then_some(peer.life),
+            None if mission.team[robot].phase == Phase::InDoubt => None,
+            None => mission.life(robot).filter(|_| mission.team[robot].is_playing()),
         }
     }
 
-    fn is_silent(&self, guest: &Guest) -> bool {
-        self.beats - guest.heard >= SILENT_BEATS.into()
+    fn is_silent(&self, peer: &Peer) -> bool {
+        self.beats - peer.heard >= SILENT_BEATS.into()
     }
 
     /// The connection on which this life of `robot` speaks for it.
-    pub(super) fn holder(
-        &mut self,
-        robot: RobotId,
-        life: Life,
-    ) -> Option<(ConnectionId, &mut Guest)> {
+    pub(super) fn holder(&self, robot: RobotId, life: Life) -> Option<ConnectionId> {
         let connection = self.seats.get(robot.index())?.holder?;
-        Some((connection, self.guests.get_mut(&connection).filter(|guest| guest.life == life)?))
+        self.peers.get(&connection).filter(|peer| peer.life == life).map(|_| connection)
     }
 
-    fn welcome(&self) -> ToAgent {
-        ToAgent::Welcome { beat_ms: self.beat.as_millis() as u32 }
+    /// Whether a live agent is waiting for the number of `robot`, or has it and has yet to report.
+    pub(super) fn is_joining(&self, robot: RobotId) -> bool {
+        let Seat { holder, claimant, .. } = self.seats[robot.index()];
+        let connections = holder.into_iter().chain(claimant.map(|claimant| claimant.0));
+        let life = self.dispatcher.mission().life(robot);
+        let mut peers = connections.filter_map(|connection| self.peers.get(&connection));
+        peers.any(|peer| !self.is_silent(peer) && Some(peer.life) != life)
+    }
+
+    pub(super) fn is_anyone_joining(&self) -> bool {
+        self.dispatcher.mission().robots().any(|robot| self.is_joining(robot))
+    }
+
+    /// An agent must know of a hold before it can lose the link, or be told to start over.
+    fn welcome(&mut self, connection: ConnectionId) {
+        if self.dispatcher.mission().forbids_driving_alone() {
+            self.send(connection, ToAgent::Hold);
+        }
+        self.send(connection, ToAgent::Welcome { beat_ms: self.beat.as_millis() as u32 });
     }
 
     fn seat(&mut self, connection: ConnectionId) {
-        let Some(guest) = self.guests.get_mut(&connection) else { return };
+        let Some(peer) = self.peers.get_mut(&connection) else { return };
         // This is checked here and not at the hello, since a claimant can be replaced as it waits.
-        if self.dispatcher.is_retired(guest.robot, guest.life) {
-            let reason = format!("another agent took over as robot {}", guest.robot);
+        if self.dispatcher.mission().is_retired(peer.robot, peer.life) {
+            let reason =
+                format!("another agent took over as robot {}, or it was removed", peer.robot);
             return self.refuse(connection, Remedy::None, reason);
         }
-        guest.is_seated = true;
-        guest.heard = self.beats;
-        let (robot, life) = (guest.robot, guest.life);
+        peer.is_seated = true;
+        peer.heard = self.beats;
+        let (robot, life) = (peer.robot, peer.life);
         let seat = &mut self.seats[robot.index()];
-        if seat.latest.replace((life, guest.attempt)).is_none() {
-            self.latest_arrival = Some(self.beats);
-        }
-        // A supervised agent has no successor, though its hello may be read after its exit.
-        seat.gone &= self.options.supervised;
+        (seat.latest, seat.gone) = (Some((life, peer.attempt)), false);
         if let Some(earlier) = seat.holder.replace(connection) {
             self.refuse(earlier, Remedy::Reconnect, "a newer connection speaks for this robot");
         }
         tracing::info!("robot {robot} has connected");
         self.outputs.push((connection, Output::Trust));
-        self.send(connection, self.welcome());
+        self.welcome(connection);
         self.rejoin(robot, life);
     }
 
@@ -159,10 +168,10 @@ impl Session {
 
     /// Notes that the other end of `connection` is alive.
     pub(super) fn hear(&mut self, connection: ConnectionId) {
-        let Some(guest) = self.guests.get_mut(&connection) else { return };
-        let silent = self.beats - std::mem::replace(&mut guest.heard, self.beats);
-        let (robot, life) = (guest.robot, guest.life);
-        if !guest.is_seated {
+        let Some(peer) = self.peers.get_mut(&connection) else { return };
+        let silent = self.beats - std::mem::replace(&mut peer.heard, self.beats);
+        let (robot, life) = (peer.robot, peer.life);
+        if !peer.is_seated {
             return;
         }
         if silent >= SILENT_BEATS.into() {
@@ -182,28 +191,17 @@ impl Session {
         }
     }
 
-    pub(super) fn dismiss_claimants(&mut self) {
-        self.dispatcher.mission().robots().for_each(|robot| self.dismiss_claimant(robot));
-    }
-
     /// Counts `robot` as lost if this beat is the one at which its time runs out.
     pub(super) fn check_silence(&mut self, robot: RobotId) {
         let silence = u64::from(SILENT_BEATS);
         let seat = &self.seats[robot.index()];
-        if let Some(guest) = seat.holder.and_then(|holder| self.guests.get_mut(&holder)) {
-            if self.beats - guest.heard == silence {
-                // The dispatcher drops a report that it was holding back.
-                guest.reported = None;
+        if let Some(peer) = seat.holder.and_then(|holder| self.peers.get(&holder)) {
+            if self.beats - peer.heard == silence {
                 self.lose(robot, "it fell silent");
             }
-        } else if self.options.supervised {
-            let allowance = self.beats_in(self.options.start_time);
-            let deadline = self.latest_arrival.map(|beat| allowance.saturating_add(2 * beat));
-            if seat.latest.is_none() && deadline == Some(self.beats) {
-                self.lose(robot, "its process did not connect in time");
-            }
         // An agent may need a whole silence to notice the restart.
-        } else if self.beats == silence + self.beats_in(RECONNECTION_TIME)
+        } else if self.options.gives_up_on_absent
+            && self.beats == silence + self.beats_in(RECONNECTION_TIME)
             && self.dispatcher.is_connected(robot)
         {
             self.lose(robot, "it did not come back after the coordinator restarted");
@@ -211,10 +209,10 @@ impl Session {
     }
 
     pub(super) fn handle_goodbye(&mut self, connection: ConnectionId, failure: Option<Name>) {
-        if let Some(guest) = self.guests.get(&connection)
-            && (guest.is_seated || !self.is_open())
+        if let Some(peer) = self.peers.get(&connection)
+            && (peer.is_seated || !self.is_open())
         {
-            self.seats[guest.robot.index()].gone = true;
+            self.seats[peer.robot.index()].gone = true;
         }
         self.close(connection, &failure.map_or("it left".into(), remark));
     }
@@ -222,8 +220,8 @@ impl Session {
     /// Closes `connection`. If it spoke for a robot, that robot is lost for `reason`.
     pub(super) fn close(&mut self, connection: ConnectionId, reason: &str) {
         self.outputs.push((connection, Output::Close));
-        self.strangers.remove(&connection);
-        let Some(Guest { robot, .. }) = self.guests.remove(&connection) else { return };
+        self.handshakes.remove(&connection);
+        let Some(Peer { robot, .. }) = self.peers.remove(&connection) else { return };
         let seat = &mut self.seats[robot.index()];
         seat.claimant.take_if(|(claimant, _)| *claimant == connection);
         if seat.holder.take_if(|holder| *holder == connection).is_some() {

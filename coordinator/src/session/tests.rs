@@ -96,9 +96,9 @@ fn a_hello_needs_the_token_the_version_and_a_number_in_the_team() {
 }
 
 #[test]
-fn strangers_are_limited_in_number_and_time_and_may_not_report() {
+fn handshakes_are_limited_in_number_and_time_and_may_not_report() {
     let mut desk = Desk::new();
-    (0..=MAX_STRANGERS as u64)
+    (0..=MAX_HANDSHAKES as u64)
         .for_each(|c| desk.session.handle_event(ConnectionId(c), Event::Opened));
     desk.assert_refused(0, Remedy::Reconnect, "too many");
     desk.say(1, ToCoordinator::Report(start(0, 1)));
@@ -243,16 +243,15 @@ fn a_report_held_back_by_the_schedule_does_not_revive_its_dead_robot() {
 }
 
 #[test]
-fn a_supervised_robot_that_never_connects_holds_up_the_team_only_for_a_while() {
-    let start_time = DEFAULT_BEAT * 10;
-    let options = SessionOptions { supervised: true, start_time, ..SessionOptions::default() };
-    let mut desk = Desk::with(dispatcher(Some(Box::new(Everyone))), options);
-    // A large world takes everyone long to open.
-    desk.wait(30, &[]);
+fn a_robot_that_its_supervisor_gives_up_on_stops_holding_up_the_team() {
+    let options = SessionOptions { gives_up_on_absent: false, ..SessionOptions::default() };
+    let mut everyone = dispatcher(Some(Box::new(Everyone)));
+    everyone.mission().robots().for_each(|robot| everyone.handle_join(robot));
+    let mut desk = Desk::with(everyone, options);
     desk.join(1, 0, 10);
-    desk.wait(39, &[1]);
+    desk.wait(40, &[1]);
     assert_eq!(desk.mail(1), [ToAgent::Welcome { beat_ms: 500 }]);
-    desk.wait(1, &[1]);
+    desk.session.handle_exit(RobotId(1), "it never connected");
     assert!(matches!(desk.mail(1)[..], [ToAgent::Order(_), ..]) && !desk.is_connected(1));
     desk.join(2, 1, 20);
     assert!(desk.is_connected(1));

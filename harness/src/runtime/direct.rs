@@ -1,12 +1,12 @@
 //! The runtime that is one loop.
 
-use treescout_agent::{Action, Agent, Bookmark, Environment};
+use treescout_agent::{Action, Agent, Request};
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{Life, RobotId};
-use treescout_sim_env::Walker;
+use treescout_protocol::Life;
 
-use super::{Team, block_on, ending, lose, wake};
+use super::{Bookmark, Recruit, Run, Team, block_on, ending, lose};
 use crate::RunError;
+use crate::conditions::Simulated;
 
 /// How many simulated moves pass between two looks at the progress display, journal and limits.
 const ATTENTION_INTERVAL: usize = 1 << 12;
@@ -16,34 +16,45 @@ const BATCH: usize = 32;
 
 pub(super) fn drive(
     mut dispatcher: Dispatcher,
-    mut team: Team,
+    mut run: Run,
+    team: Team,
     bookmarks: Vec<Option<Bookmark>>,
-) -> Result<(Dispatcher, Team, Ending), RunError> {
-    let early = match team.walker() {
-        Some(walker) if bookmarks.iter().all(Option::is_none) => {
-            simulate(&mut dispatcher, &walker, &mut team)
+) -> Result<(Dispatcher, Run, Ending), RunError> {
+    let early = match team.source.simulated() {
+        Some(simulated) if bookmarks.iter().all(Option::is_none) => {
+            simulate(&mut dispatcher, &mut run, &team, simulated)
         }
         _ => block_on(false, async {
-            let mut environments = team.enlist(&mut dispatcher)?;
+            let mut recruits = team.enlist(&mut dispatcher, bookmarks)?;
             let early = tokio::select! {
-                ending = team.keeper.limits.clone().until_reached() => Some(ending),
-                early = operate(&mut dispatcher, &mut team, &mut environments, bookmarks) => early,
+                ending = run.limits.clone().until_reached() => Some(ending),
+                early = operate(&mut dispatcher, &mut run, &team, &mut recruits) => early,
             };
-            for environment in &mut environments {
-                environment.close().await;
+            for recruit in &mut recruits {
+                recruit.environment.close().await;
             }
             Ok(early)
         })?,
     };
     let ending = early.or(ending(&dispatcher)).unwrap_or(Ending::Stalled);
-    Ok((dispatcher, team, ending))
+    Ok((dispatcher, run, ending))
 }
 
 /// Simulated robots never wait, so they are called without the cost of a future.
-fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team) -> Option<Ending> {
-    let start = |robot| (Agent::new(robot, Life(0), walker.survey()), walker.clone());
+fn simulate(
+    dispatcher: &mut Dispatcher,
+    run: &mut Run,
+    team: &Team,
+    simulated: &Simulated,
+) -> Option<Ending> {
+    let start = |robot| {
+        let walker = simulated.walker(robot, team.names);
+        (Agent::new(robot, Life(0), walker.survey()), walker)
+    };
     let mut robots: Vec<_> = dispatcher.mission().robots().map(start).collect();
+    dispatcher.mission().robots().for_each(|robot| dispatcher.handle_join(robot));
     robots.iter().for_each(|(agent, _)| dispatcher.handle_report(agent.report()));
+    let is_ideal = robots.iter().all(|(_, walker)| walker.is_ideal());
 
     let mut departures = Vec::new();
     let mut unattended = 0;
@@ -68,16 +79,19 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team) -> Op
         }
         for (robot, exit, survey) in departures.drain(..) {
             let (agent, walker) = &mut robots[robot.index()];
-            let passage = walker.step(exit);
-            dispatcher.handle_report(if survey {
-                agent.handle_passage(passage, Some(walker.survey()))
+            let report = if !is_ideal {
+                let request = Request::guided(exit, survey, &team.guidance(dispatcher, robot));
+                agent.handle_answer(walker.answer(&request))
+            } else if survey {
+                agent.handle_passage(walker.step(exit), Some(walker.survey()))
             } else {
-                agent.handle_passage(passage, None)
-            });
+                agent.handle_passage(walker.step(exit), None)
+            };
+            dispatcher.handle_report(report);
         }
         if unattended >= ATTENTION_INTERVAL {
             unattended = 0;
-            if let Some(ending) = team.attend(dispatcher) {
+            if let Some(ending) = run.attend(dispatcher) {
                 return Some(ending);
             }
         }
@@ -87,15 +101,13 @@ fn simulate(dispatcher: &mut Dispatcher, walker: &Walker, team: &mut Team) -> Op
 /// Any other environment is awaited, one robot at a time. So is a run that resumes.
 async fn operate(
     dispatcher: &mut Dispatcher,
-    team: &mut Team,
-    environments: &mut [Box<dyn Environment>],
-    bookmarks: Vec<Option<Bookmark>>,
+    run: &mut Run,
+    team: &Team,
+    recruits: &mut [Recruit],
 ) -> Option<Ending> {
     let mut agents = Vec::new();
-    for ((robot, bookmark), environment) in
-        (0..).map(RobotId).zip(bookmarks).zip(&mut *environments)
-    {
-        let agent = wake(robot, bookmark, &mut **environment).await;
+    for recruit in &mut *recruits {
+        let (agent, robot) = (recruit.wake().await, recruit.robot);
         match &agent {
             Ok(agent) => dispatcher.handle_report(agent.report()),
             Err(error) => lose(dispatcher, robot, &error.to_string()),
@@ -107,12 +119,14 @@ async fn operate(
     while let Some(order) = dispatcher.poll_order() {
         orders = orders.wrapping_add(1);
         if orders.is_multiple_of(interval)
-            && let Some(ending) = team.attend(dispatcher)
+            && let Some(ending) = run.attend(dispatcher)
         {
             return Some(ending);
         }
         let Some(agent) = &mut agents[order.robot.index()] else { continue };
-        match agent.obey(&order, &mut *environments[order.robot.index()]).await {
+        let guidance = team.guidance(dispatcher, order.robot);
+        let environment = &mut *recruits[order.robot.index()].environment;
+        match agent.obey_with(&order, &guidance, environment).await {
             Ok(Some(report)) => dispatcher.handle_report(report),
             Ok(None) => {}
             Err(error) => lose(dispatcher, order.robot, &error.to_string()),

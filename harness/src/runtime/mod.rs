@@ -2,9 +2,11 @@
 
 mod children;
 mod direct;
-mod keeper;
+mod limits;
 mod network;
 mod processes;
+mod resume;
+mod supervisor;
 mod tasks;
 
 use std::fmt;
@@ -12,14 +14,16 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-pub(crate) use keeper::{Keeper, identity};
+pub(crate) use limits::Limits;
 pub use network::Fleet;
 pub use processes::run_briefed;
-use treescout_agent::{Agent, Bookmark, Environment, EnvironmentError};
-use treescout_coordinator::{Dispatcher, Ending, Mission, Status};
-use treescout_protocol::{Life, RobotId};
-use treescout_sim_env::Walker;
+use resume::Bookmark;
+pub(crate) use resume::JournalFile;
+use treescout_agent::{Agent, Environment, EnvironmentError};
+use treescout_coordinator::{Dispatcher, Ending, Journal, Mission, Status};
+use treescout_protocol::{Guidance, Life, Report, RobotId};
 
+use crate::conditions::Simulated;
 use crate::{RunError, Source};
 
 /// How long robots get to close their environments once the mission is over.
@@ -46,21 +50,22 @@ impl Runtime {
     pub(crate) fn drive(
         &self,
         mut dispatcher: Dispatcher,
-        mut team: Team,
+        mut run: Run,
+        team: Team,
     ) -> Result<(Dispatcher, Ending), RunError> {
         let drive = match self {
             Self::Direct => direct::drive,
             Self::Tasks => tasks::drive,
             Self::Processes(program) => {
-                return block_on(false, processes::coordinate(program, dispatcher, team));
+                return block_on(false, processes::coordinate(program, dispatcher, run, team));
             }
         };
-        let bookmarks = team.keeper.recover(&mut dispatcher)?;
-        let (mut dispatcher, mut team, ending) = match dispatcher.status() {
-            Status::Over(ending) => (dispatcher, team, ending),
-            _ => drive(dispatcher, team, bookmarks)?,
+        let bookmarks = run.recover(&mut dispatcher, team.source.simulated())?;
+        let (mut dispatcher, mut run, ending) = match dispatcher.status() {
+            Status::Over(ending) => (dispatcher, run, ending),
+            _ => drive(dispatcher, run, team, bookmarks)?,
         };
-        if let Some(journal) = team.keeper.take_journal() {
+        if let Some(journal) = run.take_journal() {
             journal.close(&mut dispatcher);
         }
         Ok((dispatcher, ending))
@@ -99,47 +104,98 @@ pub(crate) struct Team {
     pub(crate) names: bool,
     /// Whether they move without a schedule.
     pub(crate) is_free: bool,
-    pub(crate) progress: Progress,
-    pub(crate) keeper: Keeper,
+}
+
+/// A robot that is about to take part.
+struct Recruit {
+    robot: RobotId,
+    environment: Box<dyn Environment>,
+    /// The report to carry on from, or else the life to begin.
+    beginning: Result<Report, Life>,
 }
 
 impl Team {
-    /// A simulated robot, if the world is simulated.
-    fn walker(&self) -> Option<Walker> {
-        let walker = Walker::new(self.source.world()?.clone());
-        Some(if self.names { walker } else { walker.anonymous() })
+    /// A recruit for each robot. All count as joined from now on, so that a robot that is slow to
+    /// start is waited for.
+    fn enlist(
+        &self,
+        dispatcher: &mut Dispatcher,
+        bookmarks: Vec<Option<Bookmark>>,
+    ) -> Result<Vec<Recruit>, RunError> {
+        let recruit = |(robot, bookmark): (RobotId, Option<Bookmark>)| {
+            dispatcher.handle_join(robot);
+            let environment = environment(&self.source, robot, self.names, bookmark.as_ref())?;
+            let life = dispatcher.mission().life(robot).map_or(0, |life| life.0.wrapping_add(1));
+            Ok(Recruit {
+                robot,
+                environment,
+                beginning: bookmark.map(|b| b.report).ok_or(Life(life)),
+            })
+        };
+        (0..).map(RobotId).zip(bookmarks).map(recruit).collect()
     }
 
-    /// An environment for each robot. All count as joined from now on, so that a robot that is
-    /// slow to start is waited for.
-    fn enlist(&self, dispatcher: &mut Dispatcher) -> Result<Vec<Box<dyn Environment>>, RunError> {
-        let robots = dispatcher.mission().robots();
-        let environment = |robot: RobotId| {
-            dispatcher.handle_join(robot);
-            match self.walker() {
-                Some(walker) => Ok(Box::new(walker) as Box<dyn Environment>),
-                None => Ok(self.source.environment(robot)?),
-            }
-        };
-        robots.map(environment).collect()
+    /// What goes with the standing order of `robot`. An ideal simulated robot has no use for it.
+    fn guidance(&self, dispatcher: &mut Dispatcher, robot: RobotId) -> Guidance {
+        let is_needed = self.source.simulated().is_none_or(|own| own.conditions.missed > 0.0);
+        if is_needed { dispatcher.guidance(robot) } else { Guidance::default() }
+    }
+}
+
+/// The environment of `robot`, at its bookmark if it has one.
+fn environment(
+    source: &Source,
+    robot: RobotId,
+    names: bool,
+    bookmark: Option<&Bookmark>,
+) -> Result<Box<dyn Environment>, EnvironmentError> {
+    let Some(simulated) = source.simulated() else { return source.environment(robot) };
+    let walker = simulated.walker(robot, names);
+    Ok(Box::new(match bookmark {
+        Some(bookmark) => bookmark.restore(walker),
+        None => walker,
+    }))
+}
+
+impl Recruit {
+    async fn wake(&mut self) -> Result<Agent, EnvironmentError> {
+        Ok(match &self.beginning {
+            Ok(report) => Agent::after(report.clone()),
+            Err(life) => Agent::new(self.robot, *life, self.environment.look().await?),
+        })
+    }
+}
+
+/// What every runtime looks after beside the robots.
+pub(crate) struct Run {
+    pub(crate) progress: Progress,
+    pub(crate) limits: Limits,
+    pub(crate) journal: Option<JournalFile>,
+}
+
+impl Run {
+    /// Replays the journal, if there is one, and returns where each simulated robot left off.
+    fn recover(
+        &mut self,
+        dispatcher: &mut Dispatcher,
+        simulated: Option<&Simulated>,
+    ) -> Result<Vec<Option<Bookmark>>, RunError> {
+        match &mut self.journal {
+            Some(file) => file.recover(dispatcher, simulated),
+            None => Ok(vec![None; dispatcher.mission().robots().len()]),
+        }
     }
 
     /// Shows progress, brings the journal up to date, and says whether the run must end here.
     fn attend(&mut self, dispatcher: &mut Dispatcher) -> Option<Ending> {
         self.progress.show(dispatcher);
-        self.keeper.checkpoint(dispatcher)
+        dispatcher.flush_observers();
+        let failed = self.journal.as_mut().is_some_and(|file| !file.journal.commit(dispatcher));
+        if failed { Some(Ending::Failed) } else { self.limits.reached() }
     }
-}
 
-/// The agent of `robot`, which carries on from its bookmark if the run is a resumed one.
-async fn wake(
-    robot: RobotId,
-    bookmark: Option<Bookmark>,
-    environment: &mut dyn Environment,
-) -> Result<Agent, EnvironmentError> {
-    match bookmark {
-        Some(bookmark) => bookmark.resume(environment).await,
-        None => Ok(Agent::new(robot, Life(0), environment.look().await?)),
+    fn take_journal(&mut self) -> Option<Journal> {
+        self.journal.take().map(|file| file.journal)
     }
 }
 

@@ -8,7 +8,7 @@ use treescout_coordinator::{Dispatcher, Ending, Session, SessionOptions, serve};
 use treescout_protocol::Token;
 use treescout_protocol::link::{Address, Hub};
 
-use super::{Team, block_on};
+use super::{Run, block_on};
 use crate::RunError;
 
 /// Where and how a coordinator waits for its agents. See [`Exploration::fleet`](crate::Exploration::fleet).
@@ -48,14 +48,14 @@ impl Fleet {
     /// does not overwrite the first one's trace.
     pub(crate) fn drive(
         &self,
-        prepare: impl FnOnce() -> Result<(Dispatcher, Team), RunError> + Send,
+        prepare: impl FnOnce() -> Result<(Dispatcher, Run), RunError> + Send,
     ) -> Result<(Dispatcher, Ending), RunError> {
         block_on(false, async {
             let mut hub = self.address.listen(self.options.token.as_ref())?;
-            let (mut dispatcher, mut team) = prepare()?;
-            team.keeper.recover(&mut dispatcher)?;
+            let (mut dispatcher, mut run) = prepare()?;
+            run.recover(&mut dispatcher, None)?;
             (self.on_listening)(hub.address());
-            Ok(host(dispatcher, &mut *hub, self.options.clone(), &mut team, |_| ()).await)
+            Ok(host(dispatcher, &mut *hub, self.options.clone(), &mut run, |_| ()).await)
         })
     }
 }
@@ -71,13 +71,13 @@ pub(super) async fn host(
     dispatcher: Dispatcher,
     hub: &mut dyn Hub,
     options: SessionOptions,
-    team: &mut Team,
+    run: &mut Run,
     mut supervise: impl FnMut(&mut Session),
 ) -> (Dispatcher, Ending) {
-    let mut session = Session::new(dispatcher, team.keeper.take_journal(), options, Duration::ZERO);
+    let mut session = Session::new(dispatcher, run.take_journal(), options, Duration::ZERO);
     let watch = |session: &mut Session| {
-        team.progress.show(session.dispatcher());
-        match team.keeper.limits.reached() {
+        run.progress.show(session.dispatcher());
+        match run.limits.reached() {
             Some(ending) => session.stop(ending),
             None => supervise(session),
         }

@@ -9,16 +9,16 @@ use std::process::Command;
 
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
-use treescout_agent::{Adapter, Bookmark, JoinError, JoinOptions};
-use treescout_coordinator::{Dispatcher, Ending, Session, SessionOptions, Status};
+use treescout_agent::{Adapter, JoinError, JoinOptions};
+use treescout_coordinator::{Dispatcher, Ending, SessionOptions, Status};
 use treescout_protocol::link::Address;
 use treescout_protocol::{RobotId, Token, remark};
 use treescout_sim_env::WorldOptions;
 
 use super::children::{Children, LastWords};
-use super::keeper::identity;
-use super::{CLOSING_TIME, Team, block_on, network};
-use crate::{RunError, Source};
+use super::supervisor::Supervisor;
+use super::{Bookmark, CLOSING_TIME, Run, Team, block_on, environment, network};
+use crate::{Conditions, RunError, Source};
 
 /// The largest team.
 const MAX_PROCESSES: usize = 4096;
@@ -28,7 +28,8 @@ const MAX_PROCESSES: usize = 4096;
 struct Briefing {
     token: Token,
     options: WorldOptions,
-    /// The [`identity`] of the world that the parent read.
+    conditions: Conditions,
+    /// The identity of the world that the parent read.
     world: String,
     bookmark: Option<Bookmark>,
 }
@@ -36,20 +37,23 @@ struct Briefing {
 pub(super) async fn coordinate(
     program: &Path,
     mut dispatcher: Dispatcher,
-    mut team: Team,
+    mut run: Run,
+    team: Team,
 ) -> Result<(Dispatcher, Ending), RunError> {
     let robots = dispatcher.mission().robots();
-    let source = team.source.clone();
+    let source = team.source;
     let (spec, options) = reopenable(&source, robots.len())?;
-    let bookmarks = team.keeper.recover(&mut dispatcher)?;
+    let bookmarks = run.recover(&mut dispatcher, source.simulated())?;
     if let Status::Over(ending) = dispatcher.status() {
         return Ok((dispatcher, ending));
     }
     let token = Token::random().map_err(RunError::Runtime)?;
     let mut hub = Address::Tcp("127.0.0.1:0".into()).listen(Some(&token))?;
     let mut children = Children::new().map_err(RunError::Runtime)?;
+    let conditions = source.simulated().map(|own| own.conditions.clone()).unwrap_or_default();
+    let world = source.identity();
     let mut briefing =
-        Briefing { token, options: options.clone(), world: identity(&source), bookmark: None };
+        Briefing { token, options: options.clone(), conditions, world, bookmark: None };
     let cannot_start = |cause: io::Error| {
         RunError::Runtime(io::Error::new(cause.kind(), format!("{}: {cause}", program.display())))
     };
@@ -68,18 +72,13 @@ pub(super) async fn coordinate(
     // A child connects once its adapter has answered, or fails when that has taken too long.
     let start_time = options.adapter_timeout.unwrap_or(Adapter::DEFAULT_TIMEOUT);
     let mut options = SessionOptions::default();
-    options.start_time = start_time.saturating_add(options.lost_after);
-    (options.token, options.supervised) = (Some(briefing.token), true);
-    let mut false_starts = Vec::new();
-    let supervise = |session: &mut Session| {
-        for LastWords { robot, reason, is_false_start } in children.reap() {
-            session.handle_exit(robot, &reason);
-            false_starts.extend(is_false_start.then_some(reason));
-        }
-    };
-    let result = network::host(dispatcher, &mut *hub, options, &mut team, supervise).await;
-    if false_starts.len() == team_size {
-        let reason = format!("no robot's process could start: {}", false_starts[0]);
+    (options.token, options.gives_up_on_absent) = (Some(briefing.token), false);
+    let mut supervisor = Supervisor::new(children, start_time.saturating_add(options.lost_after));
+    dispatcher.mission().robots().for_each(|robot| dispatcher.handle_join(robot));
+    let result =
+        network::host(dispatcher, &mut *hub, options, &mut run, |s| supervisor.watch(s)).await;
+    if let Some(reason) = supervisor.false_start(team_size) {
+        let reason = format!("no robot's process could start: {reason}");
         return Err(RunError::Runtime(io::Error::other(reason)));
     }
     Ok(result)
@@ -145,17 +144,18 @@ fn take_part(
     briefing: Briefing,
     orphaned: oneshot::Receiver<()>,
 ) -> Result<Result<(), JoinError>, RunError> {
-    let source = Source::open(world, &briefing.options)?;
-    if identity(&source) != briefing.world {
+    let source = Source::open(world, &briefing.options)?.under(briefing.conditions)?;
+    if source.identity() != briefing.world {
         return Err(RunError::Setting(format!("{world} has changed since the run began")));
     }
     let mut options = JoinOptions::new(robot);
-    (options.token, options.bookmark) = (Some(briefing.token), briefing.bookmark);
+    options.token = Some(briefing.token);
+    options.resume_from = briefing.bookmark.as_ref().map(|bookmark| bookmark.report.clone());
     // Hanging up on a parent that is busy or suspended would change the moves.
-    options.same_machine = true;
+    options.supervised = true;
     let stop = async { drop(orphaned.await) };
     block_on(false, async {
-        let mut environment = source.environment(robot)?;
+        let mut environment = environment(&source, robot, true, briefing.bookmark.as_ref())?;
         Ok(treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await)
     })
 }

@@ -3,12 +3,12 @@
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use tracing::Instrument;
-use treescout_agent::{Bookmark, Environment, EnvironmentError};
+use treescout_agent::EnvironmentError;
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{Order, Report, RobotId};
+use treescout_protocol::{Guidance, Order, Report, RobotId};
 
-use super::keeper::TICK;
-use super::{CLOSING_TIME, Team, block_on, ending, lose, wake};
+use super::limits::TICK;
+use super::{Bookmark, CLOSING_TIME, Recruit, Run, Team, block_on, ending, lose};
 use crate::RunError;
 
 /// What a robot's task sends to the coordinator's. A robot has one report or one order under way
@@ -22,15 +22,16 @@ enum News {
 
 pub(super) fn drive(
     mut dispatcher: Dispatcher,
-    mut team: Team,
+    mut run: Run,
+    team: Team,
     bookmarks: Vec<Option<Bookmark>>,
-) -> Result<(Dispatcher, Team, Ending), RunError> {
+) -> Result<(Dispatcher, Run, Ending), RunError> {
     // A schedule lets one turn's robots move at a time, which a second thread only slows down.
     block_on(team.is_free, async move {
         // As a task among the robots', the coordinator is woken without a system call.
         let task = tokio::spawn(async move {
-            let ending = coordinate(&mut dispatcher, &mut team, bookmarks).await?;
-            Ok((dispatcher, team, ending))
+            let ending = coordinate(&mut dispatcher, &mut run, &team, bookmarks).await?;
+            Ok((dispatcher, run, ending))
         });
         task.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
     })
@@ -38,18 +39,17 @@ pub(super) fn drive(
 
 async fn coordinate(
     dispatcher: &mut Dispatcher,
-    team: &mut Team,
+    run: &mut Run,
+    team: &Team,
     bookmarks: Vec<Option<Bookmark>>,
 ) -> Result<Ending, RunError> {
     let (news, mut inbox) = unbounded_channel();
     let mut tasks = JoinSet::new();
     let (mut robots, mut handles) = (Vec::new(), Vec::new());
-    for ((robot, bookmark), environment) in
-        (0..).map(RobotId).zip(bookmarks).zip(team.enlist(dispatcher)?)
-    {
+    for recruit in team.enlist(dispatcher, bookmarks)? {
         let (sender, orders) = unbounded_channel();
-        let span = tracing::info_span!("robot", id = robot.0);
-        let task = serve(robot, bookmark, environment, orders, news.clone());
+        let span = tracing::info_span!("robot", id = recruit.robot.0);
+        let task = serve(recruit, orders, news.clone());
         handles.push(tasks.spawn(task.instrument(span)));
         robots.push(Some(sender));
     }
@@ -73,7 +73,7 @@ async fn coordinate(
                 News::Tick => is_due = true,
             }
         }
-        if is_due && let Some(ending) = team.attend(dispatcher) {
+        if is_due && let Some(ending) = run.attend(dispatcher) {
             break ending;
         }
         while let Some(rejected) = dispatcher.poll_rejection() {
@@ -82,7 +82,7 @@ async fn coordinate(
         while let Some(order) = dispatcher.poll_order() {
             if let Some(robot) = &robots[order.robot.index()] {
                 // A task that has gone has already sent the reason.
-                let _ = robot.send(order);
+                let _ = robot.send((order, team.guidance(dispatcher, order.robot)));
             }
         }
         if let Some(ending) = ending(dispatcher) {
@@ -106,20 +106,21 @@ async fn coordinate(
 
 /// One robot's task.
 async fn serve(
-    robot: RobotId,
-    bookmark: Option<Bookmark>,
-    mut environment: Box<dyn Environment>,
-    mut orders: UnboundedReceiver<Order>,
+    mut recruit: Recruit,
+    mut orders: UnboundedReceiver<(Order, Guidance)>,
     news: UnboundedSender<News>,
 ) {
+    let robot = recruit.robot;
     let line = Line { robot, news };
     let work = async {
-        let mut agent = wake(robot, bookmark, &mut *environment).await?;
+        let mut agent = recruit.wake().await?;
         line.send(News::Report(agent.report().clone()));
         while !agent.is_finished()
-            && let Some(order) = orders.recv().await
+            && let Some((order, guidance)) = orders.recv().await
         {
-            if let Some(report) = agent.obey(&order, &mut *environment).await? {
+            if let Some(report) =
+                agent.obey_with(&order, &guidance, &mut *recruit.environment).await?
+            {
                 line.send(News::Report(report.clone()));
             }
         }
@@ -128,7 +129,7 @@ async fn serve(
     if let Err(error) = work.await {
         line.send(News::Failure(robot, error.to_string()));
     }
-    environment.close().await;
+    recruit.environment.close().await;
 }
 
 /// A robot's line to the coordinator, which reports the robot as lost if its environment panics.

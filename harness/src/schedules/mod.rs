@@ -11,7 +11,7 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use treescout_coordinator::{MAX_ROBOTS, Schedule};
+use treescout_coordinator::{Dispatcher, MAX_ROBOTS, Mission, Schedule};
 use treescout_protocol::RobotId;
 use treescout_protocol::parameters::Parameters;
 
@@ -37,8 +37,10 @@ type Build = dyn Fn(u32, u64) -> Result<Box<dyn Schedule>, RunError> + Send + Sy
 #[derive(Clone)]
 pub struct ScheduleSpec {
     name: Arc<str>,
-    /// `None` for `free`, which is the absence of a schedule.
+    /// `None` for `free` and `timed`, under which nobody takes turns.
     build: Option<Arc<Build>>,
+    /// Empty unless it is `timed`.
+    speeds: Vec<f64>,
 }
 
 impl ScheduleSpec {
@@ -48,6 +50,7 @@ impl ScheduleSpec {
         ("round-robin", "in each round, every robot makes one move"),
         ("random", "each move goes to a robot drawn at random"),
         ("free", "real concurrency: each robot moves as soon as it can"),
+        ("timed", "a simulated clock: a move takes its length over its robot's --speed"),
         ("script:FILE", "robot numbers separated by white space, repeated as needed"),
         ("speeds,ratio=10", "robot 0 is the fastest, and the last is RATIO times slower"),
         ("bursts,length=100", "a random robot makes up to LENGTH moves in a row"),
@@ -68,7 +71,24 @@ impl ScheduleSpec {
 
     /// Real concurrency: each robot is answered as soon as it reports.
     pub fn free() -> Self {
-        Self { name: "free".into(), build: None }
+        Self { name: "free".into(), build: None, speeds: Vec::new() }
+    }
+
+    /// A simulated clock, on which a move takes its length over its robot's speed. The `speeds`
+    /// are dealt to the robots in turn, and without any, each has the speed 1.
+    pub fn timed(speeds: &[f64]) -> Self {
+        let speeds = if speeds.is_empty() { vec![1.0] } else { speeds.to_vec() };
+        Self { name: "timed".into(), build: None, speeds }
+    }
+
+    /// The robots' speeds. There are none unless the schedule is `timed`.
+    pub fn speeds(&self) -> &[f64] {
+        &self.speeds
+    }
+
+    /// Whether it is `free`, under which the moves depend on how fast the robots really are.
+    pub(crate) fn is_free(&self) -> bool {
+        self.build.is_none() && self.speeds.is_empty()
     }
 
     /// The name that traces and journals give the schedule.
@@ -86,7 +106,7 @@ impl ScheduleSpec {
         build: impl Fn(u32, u64) -> Result<S, RunError> + Send + Sync + 'static,
     ) -> Self {
         let build = move |robots, seed| Ok(Box::new(build(robots, seed)?) as Box<dyn Schedule>);
-        Self { name: name.into(), build: Some(Arc::new(build)) }
+        Self { name: name.into(), build: Some(Arc::new(build)), speeds: Vec::new() }
     }
 
     /// `script`, under `name`. An error says that its highest robot is named at `place`.
@@ -109,6 +129,7 @@ impl ScheduleSpec {
             "round-robin" => Self::default(),
             "random" => Self::new("random", Random::new),
             "free" => Self::free(),
+            "timed" => Self::timed(&[]),
             "speeds" => {
                 let ratio = given.take("ratio", 1..=MAX_FACTOR)?.unwrap_or(10);
                 Self::new(name, move |k, _| Queue::new(k, Periods::graded(k, ratio)))
@@ -141,6 +162,15 @@ impl ScheduleSpec {
             "furthest" => Self::new(name, |k, _| Queue::new(k, Furthest::default())),
             _ => return Ok(None),
         }))
+    }
+
+    /// A dispatcher that runs `mission` under this schedule.
+    pub(crate) fn dispatch(&self, mission: Mission, seed: u64) -> Result<Dispatcher, RunError> {
+        if !self.speeds.is_empty() {
+            return Ok(Dispatcher::timed(mission, &self.speeds)?);
+        }
+        let schedule = self.build(mission.robots().len() as u32, seed)?;
+        Ok(Dispatcher::new(mission, schedule))
     }
 
     pub(crate) fn build(

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use treescout_agent::{Action, Agent, Connection, Ending, Passage, Task};
+use treescout_agent::{Action, Agent, Answer, Connection, Ending, Passage, Task};
 use treescout_protocol::codec::Message;
 use treescout_protocol::link::Event;
 use treescout_protocol::{Exit, Exits, Place, Remedy, RobotId, ToAgent};
@@ -137,7 +137,8 @@ impl Agents {
             Input::Answer(_) if network.is_listening => connection.handle_event(Event::Opened, now),
             Input::Delivery(_, bytes) if !bytes.is_empty() => {
                 let mut event = Event::from(ToAgent::decode(&bytes));
-                if let Event::Message(ToAgent::Order(order)) = &mut event
+                if let Event::Message(ToAgent::Order(order) | ToAgent::Guided(order, _)) =
+                    &mut event
                     && self.plant == Some(Plant::RepeatedOrder)
                 {
                     order.seq = process.obeyed;
@@ -155,8 +156,8 @@ impl Agents {
                 network.tally.moves += u64::from(has_moved);
                 self.latest_move = now;
                 process.obeyed += 1;
-                connection
-                    .handle_passage(passage, (survey && has_moved).then(|| process.robot.survey()));
+                let place = (survey && has_moved).then(|| process.robot.survey());
+                connection.handle_answer(Answer::new(passage, place));
             }
             Input::Breakdown => connection.leave("it broke down".into(), now),
         }
@@ -187,7 +188,7 @@ impl Agents {
             Task::Send(message) => {
                 network.send(self.socket(index), Direction::ToCoordinator, &message)?;
             }
-            Task::Act(Action::Take { exit, survey }) => {
+            Task::Act(Action::Take { exit, survey }, _) => {
                 self.history.check_departure(index, exit)?;
                 let arrival = Input::Arrival { exit, survey };
                 network.schedule_within(network.plan.travel, Scheduled::Agent(index, arrival));

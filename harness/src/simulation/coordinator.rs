@@ -171,7 +171,7 @@ impl Coordinator {
             }
             match output {
                 Output::Send(message) => {
-                    if let ToAgent::Order(order) = &message {
+                    if let ToAgent::Order(order) | ToAgent::Guided(order, _) = &message {
                         self.history.note_order(order)?;
                         network.maybe_schedule_fault();
                     }

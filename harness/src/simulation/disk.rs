@@ -81,6 +81,10 @@ impl Disk for MemoryDisk {
         Err(io::ErrorKind::StorageFull.into())
     }
 
+    fn overwrite(&mut self, _: u64, _: u8) -> io::Result<()> {
+        Err(io::Error::other("a simulated journal is never of an earlier version"))
+    }
+
     fn truncate(&mut self, length: u64) -> io::Result<()> {
         let mut state = self.alive()?;
         state.was_cut = true;

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 use treescout_coordinator::{Change, Event, Mission, Summary};
-use treescout_protocol::{Name, NodeId, RobotId};
+use treescout_protocol::{Instruction, Length, Name, NodeId, RobotId, Seconds};
 use treescout_sim_env::WorldOptions;
 
-use crate::{ScheduleSpec, Source};
+use crate::{Conditions, ScheduleSpec, Source};
 
 pub(super) const FORMAT: &str = "treescout-trace";
 pub(super) const VERSION: u32 = 1;
@@ -28,6 +28,15 @@ pub struct Header {
     pub schedule: String,
     /// The seed of the schedule, and of a generated world without its own.
     pub seed: u64,
+    /// Whether robots were kept from sharing places and edges.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub traffic: bool,
+    /// Under `timed`, the speeds that are dealt to the robots in turn.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub speeds: Vec<f64>,
+    /// Where simulated robots started and what went wrong for them, unless they were ideal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditions: Option<Conditions>,
     #[serde(skip_serializing_if = "Option::is_none")]
     root: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,14 +68,20 @@ impl Header {
             robots: mission.robots().len() as u32,
             policy: mission.policy_name().to_owned(),
             schedule: schedule.name().to_owned(),
+            traffic: mission.has_traffic(),
+            speeds: schedule.speeds().to_vec(),
             ..Self::default()
         }
     }
 
     /// Adds the seed, and how `source` was opened.
     #[must_use]
-    pub(crate) fn in_world(self, source: &Source, seed: u64) -> Self {
-        let Some((spec, options)) = source.origin() else { return Self { seed, ..self } };
+    pub(crate) fn in_world(mut self, source: Option<&Source>, seed: u64) -> Self {
+        let conditions = source.and_then(Source::simulated).map(|own| &own.conditions);
+        self.conditions = conditions.filter(|conditions| !conditions.is_ideal()).cloned();
+        let Some((spec, options)) = source.and_then(Source::origin) else {
+            return Self { seed, ..self };
+        };
         Self {
             world: Some(spec.to_owned()),
             seed,
@@ -130,6 +145,15 @@ pub struct Move {
     /// Under a synchronous schedule, the round, from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub round: Option<u64>,
+    /// The edge's length, if a robot has reported it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length: Option<Length>,
+    /// Under `timed`, when the robot set out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depart: Option<Seconds>,
+    /// Under `timed`, when it arrived.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub arrive: Option<Seconds>,
 }
 
 /// Anything else that happened. Nodes go by number, because a target may have no name yet.
@@ -141,7 +165,7 @@ pub enum Note {
     Place {
         /// Its number.
         node: NodeId,
-        /// The place that it was first reached from; the root has none.
+        /// The place that it was first reached from. Where a robot started, there is none.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         parent: Option<NodeId>,
         /// Its name, or `#` and its number.
@@ -180,12 +204,12 @@ pub enum Note {
         /// Its target.
         node: NodeId,
     },
-    /// A robot has reported for the first time, from the root.
+    /// A robot has reported for the first time: from the root, unless [`Note::At`] follows.
     Start {
         /// The robot.
         robot: RobotId,
     },
-    /// A new agent has taken a robot's number, and stands at the root.
+    /// A new agent has taken a robot's number. It stands at the root, unless [`Note::At`] follows.
     Restart {
         /// The robot.
         robot: RobotId,
@@ -204,6 +228,73 @@ pub enum Note {
     Finish {
         /// The robot.
         robot: RobotId,
+    },
+    /// The robot that has just started or restarted does not stand at the root.
+    At {
+        /// The robot.
+        robot: RobotId,
+        /// Its place.
+        node: NodeId,
+    },
+    /// A robot could not pass an exit that it or another robot may pass later.
+    Hindered {
+        /// The robot.
+        robot: RobotId,
+        /// The place that has the exit.
+        node: NodeId,
+        /// The exit's label, or its number.
+        exit: Name,
+    },
+    /// An exit has failed too often, and is not tried again unless the mission is resumed.
+    GivenUp {
+        /// The place that has the exit.
+        node: NodeId,
+        /// The exit's label, or its number.
+        exit: Name,
+    },
+    /// A known place has one more exit, which had been overlooked.
+    SeenLate {
+        /// The place.
+        node: NodeId,
+        /// The exit's label.
+        exit: Name,
+    },
+    /// A robot has asked to be led home.
+    AskHome {
+        /// The robot.
+        robot: RobotId,
+    },
+    /// A robot has docked, and is ready to go out again.
+    Dock {
+        /// The robot.
+        robot: RobotId,
+    },
+    /// An operator has given a command.
+    Control {
+        /// `pause`, `resume`, `recall`, `release`, `close`, `open` or `remove`.
+        command: String,
+        /// The one robot that it is about.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        robot: Option<RobotId>,
+        /// The passage that it is about, by the two names that the operator gave.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        between: Option<[Name; 2]>,
+    },
+    /// The policy starts afresh on what is left.
+    FreshStart,
+    /// Under traffic, a robot has been told to move. It holds the edge and both ends until its next
+    /// move, or its next line that says it was blocked or hindered.
+    Depart {
+        /// The robot.
+        robot: RobotId,
+    },
+    /// Under traffic, a robot has begun or ceased to wait for another.
+    Wait {
+        /// Who waits.
+        robot: RobotId,
+        /// Who is in its way, if anyone still is.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        on: Option<RobotId>,
     },
     /// The last line. A trace without it was cut short.
     End {
@@ -225,8 +316,15 @@ impl Line {
         let map = mission.map();
         Some(Self::Note(match event {
             Event::Moved { robot, from, to } => {
-                let (from, to) = (map.label(from), map.label(to));
-                return Some(Self::Move(Move { robot, from, to, round: *round }));
+                return Some(Self::Move(Move {
+                    robot,
+                    from: map.label(from),
+                    to: map.label(to),
+                    round: *round,
+                    length: map.length_between(from, to),
+                    depart: mission.departure(robot),
+                    arrive: mission.time(),
+                }));
             }
             Event::Round(number) => {
                 *round = Some(number);
@@ -250,7 +348,37 @@ impl Line {
             Event::Lost(robot) => Note::Lost { robot },
             Event::Rejoined(robot) => Note::Rejoin { robot },
             Event::Finished(robot) => Note::Finish { robot },
+            Event::Placed(robot) => Note::At { robot, node: mission.place(robot)? },
+            Event::Hindered { robot, place, exit } => {
+                Note::Hindered { robot, node: place, exit: map.exit_label(place, exit) }
+            }
+            Event::GivenUp { place, exit } => {
+                Note::GivenUp { node: place, exit: map.exit_label(place, exit) }
+            }
+            Event::SeenLate { place, exit } => {
+                Note::SeenLate { node: place, exit: map.exit_label(place, exit) }
+            }
+            Event::AskedHome(robot) => Note::AskHome { robot },
+            Event::Docked(robot) => Note::Dock { robot },
+            Event::Instructed => control(mission.latest_instruction()?)?,
+            Event::FreshStart => Note::FreshStart,
+            Event::Departed(robot) => Note::Depart { robot },
+            Event::Waiting { robot, on } => Note::Wait { robot, on },
             _ => return None,
         }))
     }
+}
+
+fn control(instruction: &Instruction) -> Option<Note> {
+    let (command, robot, between) = match instruction.clone() {
+        Instruction::Pause => ("pause", None, None),
+        Instruction::Resume => ("resume", None, None),
+        Instruction::Recall(robot) => ("recall", robot, None),
+        Instruction::Release(robot) => ("release", robot, None),
+        Instruction::Close(a, b) => ("close", None, Some([a, b])),
+        Instruction::Open(a, b) => ("open", None, Some([a, b])),
+        Instruction::Remove(robot) => ("remove", Some(robot), None),
+        _ => return None,
+    };
+    Some(Note::Control { command: command.to_owned(), robot, between })
 }

@@ -52,6 +52,10 @@ impl Observer for Writer {
         self.write(&line).map_err(|cause| self.with_path(cause))
     }
 
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush().map_err(|cause| self.with_path(cause))
+    }
+
     fn finish(&mut self, summary: &Summary) -> io::Result<()> {
         let end = Note::End { summary: Box::new(summary.clone()) };
         self.write(&end).and_then(|()| self.file.flush()).map_err(|cause| self.with_path(cause))

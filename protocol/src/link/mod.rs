@@ -5,6 +5,7 @@
 
 mod address;
 mod frames;
+mod operator;
 mod tcp;
 #[cfg(feature = "zenoh")]
 mod zenoh;
@@ -14,6 +15,7 @@ use std::{fmt, io};
 
 pub use address::{Address, Zenoh};
 pub use frames::FrameReader;
+pub use operator::{ControlError, ask};
 
 use crate::codec::CodecError;
 use crate::{ToAgent, ToCoordinator};

@@ -2,10 +2,9 @@
 //!
 //! While the world looks like a tree, [`Sharing`] spreads the robots over the work. From the first
 //! loop on, [`Roaming`] does, by the shortest known routes. The guard counts what either wastes,
-//! and past its budget hands what is left to the [`Fallback`].
+//! and past its budget hands what is left to `potential-lazy`.
 
 mod exit_order;
-mod fallback;
 mod limbs;
 mod roaming;
 mod shares;
@@ -16,7 +15,6 @@ use treescout_mining::Potential;
 use super::unfinished::Unfinished;
 use super::{Policy, Setup, Step, Turn};
 use crate::{Change, Fault, Map};
-use fallback::Fallback;
 use roaming::Roaming;
 use sharing::Sharing;
 
@@ -30,36 +28,37 @@ pub(super) const MAX_BUDGET: f64 = 1e6;
 #[derive(Clone, Hash)]
 pub(super) struct Adaptive {
     robots: u32,
-    audit: bool,
     /// c·k², rounded down.
     budget_per_level: u64,
-    /// Once the fallback has taken over, the old edges that it has yet to walk.
     unfinished: Unfinished,
     phase: Phase,
-    /// The heuristic's steps. They decide when the guard steps in, so they belong in the hash, and
-    /// are set to zero once it has.
+    /// The heuristic's steps. They decide when the guard steps in, so they belong in the hash.
     steps: u64,
-    /// How many exits have been found blocked since robots began to take shortcuts, if they have.
-    obstacles: Option<u64>,
 }
 
 #[derive(Clone, Hash)]
 enum Phase {
     Sharing(Sharing),
     Roaming(Roaming),
-    Fallback(Box<Fallback>),
+    /// The guard has stepped in.
+    Spent,
 }
 
 impl Adaptive {
-    pub(super) fn new(setup: Setup, budget: f64) -> Self {
+    /// The policy for a team that is about to explore `map`, or is spread over it already.
+    pub(super) fn new(setup: Setup, budget: f64, map: &Map) -> Self {
+        // Sharing relies on having watched every robot come down from the root.
+        let phase = if map.node_count() == 1 {
+            Phase::Sharing(Sharing::new(setup.robots))
+        } else {
+            Phase::Roaming(Roaming::new(setup.robots, map))
+        };
         Self {
             robots: setup.robots,
-            audit: setup.audit,
             budget_per_level: (budget * f64::from(setup.robots).powi(2)) as u64,
-            unfinished: Unfinished::new(),
-            phase: Phase::Sharing(Sharing::new(setup.robots)),
+            unfinished: Unfinished::new(map),
+            phase,
             steps: 0,
-            obstacles: None,
         }
     }
 
@@ -78,13 +77,12 @@ impl Adaptive {
 impl Policy for Adaptive {
     fn next_step(&mut self, turn: &mut Turn<'_>) -> Result<Step, Fault> {
         if self.waste() > self.budget(turn.map()) {
-            self.phase = Phase::Fallback(Box::new(Fallback::new(self.robots, self.audit)?));
-            self.steps = 0;
+            self.phase = Phase::Spent;
         }
         let step = match &mut self.phase {
             Phase::Sharing(sharing) => sharing.next_step(turn, &mut self.unfinished),
             Phase::Roaming(roaming) => roaming.next_step(turn, &mut self.unfinished),
-            Phase::Fallback(fallback) => return fallback.next_step(turn, &mut self.unfinished),
+            Phase::Spent => return Ok(Step::FallBack),
         };
         self.steps += u64::from(step != Step::Wait);
         Ok(step)
@@ -93,27 +91,25 @@ impl Policy for Adaptive {
     fn observe(&mut self, map: &Map, change: Change) {
         if matches!(self.phase, Phase::Sharing(_)) && map.has_loops() {
             self.phase = Phase::Roaming(Roaming::new(self.robots, map));
-            self.obstacles = Some(0);
-        }
-        if let (Some(obstacles), Change::Blocked { .. }) = (&mut self.obstacles, change) {
-            *obstacles += 1;
         }
         match &mut self.phase {
             Phase::Sharing(sharing) => sharing.observe(map, change),
             Phase::Roaming(roaming) => roaming.observe(map, change),
-            Phase::Fallback(_) => return,
+            Phase::Spent => return,
         }
         self.unfinished.observe(map, change);
     }
 
-    /// 2n + (c + 1200)·k²·D, a walk to the root for each robot, and for each shortcut that may
-    /// have turned out blocked, a way round it for each robot.
+    /// 2n + (c + 1200)·k²·D, and a walk to the fallback's root for each robot. Once the guard has
+    /// stepped in, the fallback answers for its own part.
     fn move_bound(&self, map: &Map) -> Option<u64> {
-        let walks = u128::from(self.robots) * u128::from(1 + 2 * self.obstacles.unwrap_or(0));
+        if let Phase::Spent = self.phase {
+            return Some(self.budget(map).saturating_add(2 * self.unfinished.finished_edges() + 1));
+        }
         let bound = 2 * map.node_count() as u128
             + u128::from(self.budget(map))
             + Potential::bound(self.robots, map.height().into())
-            + walks * u128::from(map.height());
+            + u128::from(self.robots) * u128::from(map.height());
         Some(u64::try_from(bound).unwrap_or(u64::MAX))
     }
 

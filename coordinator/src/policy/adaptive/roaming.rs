@@ -32,7 +32,7 @@ impl Roaming {
         let (map, at) = (turn.map(), turn.position());
         if map.dangling(at) > 0 {
             self.trips.claim(turn);
-            unfinished.claim(at);
+            unfinished.claim(at, turn.new_node());
             return uncontested_exit(map, at).map_or(Step::Explore, Step::ExploreBy);
         }
         self.trips.step(turn, unfinished, |goal| {

@@ -87,7 +87,8 @@ impl Sharing {
         let (at, robot) = (turn.position(), turn.robot());
         let owner = self.nodes[at.index()].claimant;
         let sibling = unfinished.children(at).next();
-        let child = unfinished.claim(at);
+        let child = turn.new_node();
+        unfinished.claim(at, child);
         self.nodes.push(Visitors { robots: 1, claimant: robot });
         self.limbs.add(child);
         if owner != robot {

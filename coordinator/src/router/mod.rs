@@ -1,0 +1,324 @@
+//! The router: the only code that turns a goal into an order.
+//!
+//! Each robot follows a marker, and the policy is asked for the marker's next step when the robot
+//! stands on it. On ideal ground the two go in step, and the robots make the paper's moves.
+//! Wherever they part, the router leads the robot after its marker by the shortest open route:
+//! out of a loop, round a closure, back from its dock, or from wherever it was restarted. Docks,
+//! recall, closures and traffic all live here, so every policy gets them.
+
+mod homing;
+mod traffic;
+mod yielding;
+
+use treescout_protocol::{Command, ExitId, NodeId, RobotId};
+
+use crate::planner::{Planner, Progress};
+use crate::site::{Door, Site};
+use crate::team::{Marker, Robot, Team};
+use crate::{Event, Fault, NodeKind};
+pub(crate) use homing::Homing;
+use traffic::Clearance;
+pub use traffic::Lookout;
+pub(crate) use traffic::Traffic;
+
+/// The most fresh starts in one grant: one that was due, one for a run that then turns out to be
+/// over, and one for a policy that falls back at once.
+const MAX_FRESH_STARTS: u32 = 3;
+
+/// The parts of a mission that a grant works on.
+pub(crate) struct Router<'a> {
+    pub(crate) site: &'a mut Site,
+    pub(crate) planner: &'a mut Planner,
+    pub(crate) team: &'a mut Team,
+    pub(crate) homing: &'a mut Homing,
+    pub(crate) traffic: Option<&'a mut Traffic>,
+}
+
+/// One edge to walk: the exit, and the place or pending node at its end.
+#[derive(Clone, Copy)]
+struct Hop {
+    exit: ExitId,
+    next: NodeId,
+}
+
+/// What a robot should do next, if nobody is in its way.
+#[derive(Clone, Copy)]
+enum Wish {
+    /// Follow its marker.
+    Follow(Hop),
+    /// Go home or step aside, which no marker accounts for.
+    Withdraw(Hop),
+    Stay,
+    Dock,
+    Finish,
+}
+
+impl Router<'_> {
+    /// The next order for `id`, with the exit as the map numbers it, or `None` if it must wait.
+    #[inline]
+    pub(crate) fn order(&mut self, id: RobotId) -> Result<Option<Command>, Fault> {
+        loop {
+            let wish = self.wish(id)?;
+            let hop = match wish {
+                Wish::Follow(hop) | Wish::Withdraw(hop) => hop,
+                Wish::Dock => return Ok(Some(Command::Dock)),
+                Wish::Finish => return Ok(Some(Command::Finish)),
+                Wish::Stay => {
+                    self.rest(id);
+                    return Ok(None);
+                }
+            };
+            self.team[id].job.is_idle = false;
+            match if self.traffic.is_some() { self.clear_way(id, hop) } else { Clearance::Go } {
+                Clearance::Go => {}
+                Clearance::Wait => return Ok(None),
+                Clearance::AskAgain => continue,
+            }
+            if let Wish::Withdraw(_) = wish {
+                self.team.detours += u64::from(!self.site.is_explored());
+            } else {
+                let credit = &mut self.team[id].job.credit;
+                *credit = credit.saturating_sub(1);
+            }
+            let survey = self.is_pending(hop.next) || self.site.is_renumbered();
+            return Ok(Some(Command::Move {
+                exit: hop.exit,
+                survey,
+                target: self.team[id].target,
+            }));
+        }
+    }
+
+    /// Notes that `id` has nowhere to go.
+    fn rest(&mut self, id: RobotId) {
+        self.set_waiting(id, None);
+        let was_idle = std::mem::replace(&mut self.team[id].job.is_idle, true);
+        // Under traffic, a robot that waits for this one can now take its job.
+        self.team.nudges += u64::from(!was_idle && self.traffic.is_some());
+    }
+
+    #[inline]
+    fn wish(&mut self, id: RobotId) -> Result<Wish, Fault> {
+        let mut fresh_starts = 0;
+        loop {
+            if self.planner.is_stopped() && !self.site.is_explored() {
+                self.start_afresh()?;
+                fresh_starts += 1;
+            }
+            let robot = &self.team[id];
+            let Some(marker) = robot.job.marker.filter(|_| !self.is_called_home(robot)) else {
+                return Ok(self.go_home(id));
+            };
+            if self.traffic.is_some()
+                && let Some(wish) = self.make_way(id)
+            {
+                return Ok(wish);
+            }
+            if let Some(wish) = self.follow(id, marker)? {
+                return Ok(wish);
+            } else if fresh_starts < MAX_FRESH_STARTS {
+                self.planner.stop(self.site, self.team);
+            } else {
+                self.planner.dismiss(id, self.team);
+            }
+        }
+    }
+
+    #[cold]
+    fn start_afresh(&mut self) -> Result<(), Fault> {
+        if let Some(traffic) = &mut self.traffic {
+            traffic.probe = None;
+        }
+        let homing = &mut *self.homing;
+        self.planner.start_afresh(self.site, self.team, |site, robot, place| {
+            homing.is_in_range(site, robot, place)
+        })
+    }
+
+    /// Whether `robot` must go home although it may have a marker.
+    #[inline]
+    fn is_called_home(&self, robot: &Robot) -> bool {
+        self.site.is_explored()
+            || robot.wants_to_dock
+            || robot.is_recalled
+            || robot.limits.sent_home_at == Some(self.site.discoveries)
+    }
+
+    #[inline]
+    fn is_pending(&self, node: NodeId) -> bool {
+        self.site.map.kind(node) == NodeKind::Pending
+    }
+
+    /// Asks the policy for steps until the robot has somewhere to walk to, and leads it there.
+    /// `None` if that takes a fresh start: the run is over, or the marker is out of reach.
+    #[inline]
+    fn follow(&mut self, id: RobotId, marker: Marker) -> Result<Option<Wish>, Fault> {
+        let place = self.team[id].place;
+        if std::mem::take(&mut self.team[id].job.is_homing) {
+            self.team[id].job.runs_ahead = true;
+        }
+        loop {
+            if self.planner.is_done(self.site, marker) {
+                return Ok(None);
+            }
+            let job = &self.team[id].job;
+            let asks_on = job.runs_ahead || job.is_idle;
+            let goal = self.planner.goal(self.site, marker);
+            if let Some(goal) = goal.filter(|&goal| goal != place)
+                && (!asks_on || self.is_pending(goal))
+            {
+                match self.direct_hop(id, goal) {
+                    Some(hop) => return Ok(Some(Wish::Follow(hop))),
+                    // A marker beyond a closed exit may be only passing through.
+                    None if self.is_shut_out(id, goal) => self.team[id].job.runs_ahead = true,
+                    None => return Ok(self.routed_hop(id, goal).map(Wish::Follow)),
+                }
+                continue;
+            }
+            match self.planner.step(self.site, self.team, marker)? {
+                Progress::Stepped => {}
+                Progress::Waits => return Ok(Some(Wish::Stay)),
+                Progress::Ended => return Ok(None),
+            }
+            let job = &mut self.team[id].job;
+            job.is_idle = false;
+            job.credit += 1;
+        }
+    }
+
+    /// The hop to an adjacent `goal`, if nothing is known against it.
+    #[inline]
+    fn direct_hop(&mut self, id: RobotId, goal: NodeId) -> Option<Hop> {
+        let robot = &self.team[id];
+        let exit = if self.site.is_clear() && robot.limits.is_free() {
+            self.site.map.exit_towards(robot.place, goal)?
+        } else {
+            let (exit, cost) = self.site.best_exit(robot.place, goal, &robot.limits.bans)?;
+            let is_too_far =
+                self.is_pending(goal) && !self.homing.is_in_range(self.site, robot, robot.place);
+            (!cost.is_doubtful() && !is_too_far).then_some(exit)?
+        };
+        self.team[id].job.runs_ahead = false;
+        Some(Hop { exit, next: goal })
+    }
+
+    /// Whether an edge joins the robot's place to the place `goal`, though it cannot be used.
+    fn is_shut_out(&self, id: RobotId, goal: NodeId) -> bool {
+        !self.is_pending(goal) && self.site.map.exit_towards(self.team[id].place, goal).is_some()
+    }
+
+    /// The next hop of the shortest open route to `goal`, which is planned when first needed.
+    #[cold]
+    fn routed_hop(&mut self, id: RobotId, goal: NodeId) -> Option<Hop> {
+        self.homing.drop_outdated_routes(self.site, self.team);
+        let (site, robot) = (&*self.site, &mut self.team.robots[id.index()]);
+        let (place, bans, job) = (robot.place, &robot.limits.bans, &mut robot.job);
+        let next_hop = |route: &[NodeId]| {
+            let &next = route.last().filter(|_| route[0] == goal)?;
+            Some(Hop { exit: site.best_exit(place, next, bans)?.0, next })
+        };
+        job.route.pop_if(|next| *next == place);
+        if let Some(hop) = next_hop(&job.route) {
+            return Some(hop);
+        }
+        // A pending node is reached only through the exit that made it.
+        let door = site.map.entrance(goal).filter(|_| site.map.kind(goal) == NodeKind::Pending);
+        if !site.plan(place, door.map_or(goal, |door| door.0), bans, &mut job.route) {
+            return None;
+        }
+        job.route.splice(..0, door.map(|_| goal));
+        let (hop, planned) = (next_hop(&job.route), job.route.len() as u64);
+        self.team.detours += planned.saturating_sub(job.credit);
+        job.credit = job.credit.max(planned);
+        let can_explore = |door: Door| {
+            site.cost(door, &robot.limits.bans).is_some()
+                && self.homing.is_in_range(site, robot, door.0)
+        };
+        hop.filter(|_| door.is_none_or(can_explore))
+    }
+
+    /// Leads a robot home, and says what it does there.
+    fn go_home(&mut self, id: RobotId) -> Wish {
+        if let Some(hop) = self.hop_home(id) {
+            return Wish::Withdraw(hop);
+        }
+        let robot = &self.team[id];
+        if robot.place != robot.dock {
+            Wish::Stay
+        } else if robot.has_retired || (self.site.is_explored() && self.may_finish()) {
+            Wish::Finish
+        } else if robot.wants_to_dock {
+            Wish::Dock
+        } else {
+            Wish::Stay
+        }
+    }
+
+    /// The next hop to the robot's dock. `None` if it is there, or no open way leads there.
+    fn hop_home(&mut self, id: RobotId) -> Option<Hop> {
+        if !std::mem::replace(&mut self.team[id].job.is_homing, true) {
+            self.homing.refresh(self.site);
+        }
+        let mut hop = self.homing.next(self.site, &self.team[id], self.team[id].dock);
+        // Any dock is better than none. Under traffic, though, each has room only for its own.
+        if hop.is_none() && self.team[id].place != self.team[id].dock && self.traffic.is_none() {
+            let robot = &self.team[id];
+            let mut docks = self.site.docks.keys().copied();
+            let is_open = |&dock: &NodeId| {
+                dock == robot.place || self.homing.next(self.site, robot, dock).is_some()
+            };
+            let dock = docks.find(is_open).filter(|_| !self.site.has_closures())?;
+            hop = self.homing.next(self.site, robot, dock);
+            self.team[id].dock = dock;
+        }
+        self.team.set_target(id, self.team[id].dock);
+        hop.map(|(exit, next)| Hop { exit, next })
+    }
+
+    /// Passes on what has changed in the site, to the policy and the observers.
+    #[inline(always)]
+    pub(crate) fn announce(&mut self) {
+        if !self.site.seen_late.is_empty() {
+            self.announce_late_exits();
+        }
+        for index in 0..self.site.changes.len() {
+            let change = self.site.changes[index];
+            self.site.digest(change);
+            if let crate::Change::Surveyed(_) = change {
+                self.team.moves_to_latest_place = self.team.moves;
+            }
+            if !self.site.needs_fresh_start {
+                self.planner.observe(self.site, change);
+            }
+            self.homing.observe(self.site, change);
+            self.team.emit(Event::Mapped(change));
+        }
+        self.site.changes.clear();
+        if self.site.needs_fresh_start {
+            self.site.needs_fresh_start = false;
+            self.planner.stop(self.site, self.team);
+        }
+    }
+
+    #[cold]
+    fn announce_late_exits(&mut self) {
+        for (place, exit) in std::mem::take(&mut self.site.seen_late) {
+            let here = self.team.robots.iter_mut().filter(|robot| robot.place == place);
+            here.for_each(|robot| robot.numbering.freeze(exit.0));
+            self.team.emit(Event::SeenLate { place, exit });
+        }
+        self.team.nudges += 1;
+        // No run may be about to end and take it up, for the robots that could get there.
+        self.site.needs_fresh_start |= !self.planner.is_united();
+    }
+
+    /// Takes in that a try at `door` failed, though it may not fail later.
+    pub(crate) fn hinder(&mut self, id: RobotId, door: Door, seems_final: bool) {
+        self.team.emit(Event::Hindered { robot: id, place: door.0, exit: door.1 });
+        self.team.nudges += 1;
+        if !self.suspects_team_mate(id, door) && self.site.fail(door, seems_final) {
+            self.team.emit(Event::GivenUp { place: door.0, exit: door.1 });
+        }
+        self.announce();
+    }
+}
