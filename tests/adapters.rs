@@ -69,7 +69,7 @@ fn a_bad_adapter_costs_its_robot_only() {
     for (statement, words) in [
         ("sys.exit(7)", "exit status: 7"),
         ("print('motor\\x1b[31m fault')", r"`motor\u{1b}[31m fault`"),
-        ("reply = {'place': 'dock', 'back': 'up', 'exits': ['up']}", r#"`{"place": "dock", "#),
+        ("reply = {'place': 'dock', 'back': 'north', 'exits': ['north']}", "contradicts the map"),
     ] {
         let scratch = Scratch::new();
         let world = sabotaged_warehouse(&scratch, statement);

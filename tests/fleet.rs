@@ -116,7 +116,7 @@ fn robots_start_over_for_a_coordinator_that_has_forgotten_them(scheme: &str) {
     coordinator.expect_many(REPORT, 20);
     drop(coordinator);
     let coordinator = mission.coordinator(&[]);
-    agent.expect("going back to the root");
+    agent.expect("starting over");
     assert!(mission.conclude(coordinator).is_empty());
     agent.finish().with_code(0);
 }
@@ -188,7 +188,7 @@ fn garbage_and_other_versions_are_told_why_and_harm_nobody() {
     };
     assert!(answer(b"GET / HTTP/1.1\r\n\r\n").contains("over the limit of 1024"));
     assert!(answer(b"\x02\0\0\0\xff\xff").contains("malformed"));
-    assert_eq!(answer(b"\x0c\0\0\0treescout\x07\x00?"), "\x0b\0\0\0treescout\x01\0");
+    assert_eq!(answer(b"\x0c\0\0\0treescout\x07\x00?"), "\x0b\0\0\0treescout\x02\0");
     let _silent = std::net::TcpStream::connect(&mission.address).unwrap();
     let agent = mission.agent(0, 0, &[]);
     assert!(mission.conclude(coordinator).is_empty());

@@ -129,7 +129,7 @@ fn a_journal_of_another_mission_is_refused_and_nothing_is_touched() {
     let before = read();
     for (args, named) in [
         (&["run", "gen:uniform,n=50", "-k", "2"][..], "robots"),
-        (&["run", "gen:uniform,n=50", "--policy", "dfs"], "policy"),
+        (&["run", "gen:uniform,n=50", "--traffic"], "traffic"),
         (&["run", "gen:recursive,n=50"], "world"),
         (&["coordinator", "--listen", "127.0.0.1:0"], "schedule"),
     ] {

@@ -11,6 +11,10 @@ mod check;
 mod command;
 mod compare;
 #[cfg(unix)]
+mod field;
+#[cfg(unix)]
+mod field_fleet;
+#[cfg(unix)]
 mod fleet;
 #[cfg(unix)]
 mod fleet_run;
@@ -28,6 +32,7 @@ mod paper;
 mod policies;
 #[cfg(unix)]
 mod released;
+mod resume;
 mod run;
 mod runtimes;
 mod schedules;

@@ -8,7 +8,7 @@ use treescout::PolicySpec;
 use treescout::agent::{Action, Agent, Passage};
 use treescout::coordinator::{Fault, Mission, Policy, Receipt, Rejection, Setup, Step, Turn};
 use treescout::protocol::{
-    Command, Exit, ExitId, Exits, Life, NodeId, Order, Place, Report, RobotId, Sighting,
+    Command, ExitId, Exits, Life, NodeId, Order, Place, Report, RobotId, Sighting,
 };
 
 use crate::site::{Rover, Site};
@@ -201,7 +201,7 @@ fn a_door_that_opens_from_one_side_is_an_edge_and_a_way_home() {
     // Robot 1 finds the door locked before robot 0 comes round to its other side.
     rig.play(&[(0, 2), (1, 2), (1, 19)]);
     rig.finish_with(&[0]);
-    assert_eq!((rig.counts(), rig.mission.map().radius()), ((4, 4, 1), 2));
+    assert_eq!((rig.counts(), rig.mission.map().radius()), ((4, 4, 0), 2));
 }
 
 #[test]
@@ -235,12 +235,10 @@ fn an_impossible_report_is_refused_with_its_reason_and_changes_nothing() {
     let surveyed = |back, place| Sighting::Surveyed { back: ExitId(back), place };
     let arrived =
         |back, name: &str| Sighting::Arrived { back: ExitId(back), name: Some(name.into()) };
-    let relabelled = Place::new([Exit::labelled("hatch")].into_iter().collect()).named("0");
     for (robot, life, seq, sighting, reason) in [
         (2, 9, 0, Sighting::Start(place("0", 1)), "no robot 2"),
-        (0, 9, 0, Sighting::Start(place("elsewhere", 1)), "starts at \"elsewhere\""),
+        (0, 9, 0, Sighting::Start(Place::new(Exits::Plain(1))), "should be at \"0\""),
         (0, 9, 0, Sighting::Start(place("0", 4)), "has 1 exits, not 4"),
-        (0, 9, 0, Sighting::Start(relabelled), "not \"hatch\""),
         (0, 1, 7, arrived(0, "2"), "answers no order"),
         (0, 1, 2, Sighting::Start(place("0", 1)), "answers no order"),
         (0, 1, 2, arrived(0, "2"), "asked to describe"),
@@ -250,7 +248,7 @@ fn an_impossible_report_is_refused_with_its_reason_and_changes_nothing() {
         (0, 1, 2, surveyed(5, place("0", 1)), "exit 5 of a place with 1 exits"),
         (1, 2, 1, arrived(0, "2"), "leads to \"1\", not to \"2\""),
         (1, 2, 1, arrived(1, "1"), "not the way back"),
-        (1, 2, 1, Sighting::Blocked, "has been walked"),
+        (1, 2, 1, Sighting::Retired, "answers no order"),
     ] {
         let before = fingerprint(&rig.mission);
         let report = Report::new(RobotId(robot), Life(life), seq, sighting);

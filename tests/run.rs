@@ -29,6 +29,8 @@ fn the_json_report_has_the_keys_that_scripts_rely_on() {
         "nodes": 6, "edges": 5, "depth": 5, "tree_depth": 5,
         "moves": 5, "return_moves": 5, "rounds": 10, "rounds_to_explore": 5, "lower_bound": 10,
         "retarget_distance": 0, "move_bound": 6012, "blocked": [], "left_out": [],
+        "all_home": true, "unexplored": 0, "fresh_starts": 0, "distance": 10.0,
+        "per_robot": [{"robot": 0, "moves": 10, "distance": 10.0, "place": "0"}],
     });
     assert_eq!(report, expected);
     let report = json(&["run", "gen:path,n=6", "--schedule", "random", "--policy", "dfs"]);

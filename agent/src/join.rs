@@ -2,6 +2,7 @@
 
 use std::future::Future;
 use std::io;
+use std::mem::take;
 use std::pin::pin;
 use std::time::Duration;
 
@@ -192,15 +193,18 @@ impl Robot<'_> {
         };
         tracing::trace!(%exit, survey, "moving");
         self.trail().note_dock(guidance.at_dock);
-        let request = Request::guided(exit, survey, guidance);
-        let (environment, pace) = (&mut *self.environment, self.options.pace);
-        let moving = async {
-            if !pace.is_zero() {
-                sleep(pace).await;
-            }
-            environment.travel(&request).await
-        };
+        let mut request = Request::guided(exit, survey, guidance);
+        // Until the robot sets out, any ending can call the move off. A supervised robot may be
+        // a simulated one, which skips its pause.
+        let pause = if self.options.supervised { Duration::ZERO } else { take(&mut request.pause) };
+        let delay = self.options.pace + pause;
+        if !delay.is_zero()
+            && let (_, ending @ Some(_)) = driver.during(sleep(delay), |_| false).await
+        {
+            return (Ok(()), ending);
+        }
         self.is_moving = true;
+        let moving = self.environment.travel(&request);
         let (answer, ending) = driver.during(moving, needs_a_place(self.options.supervised)).await;
         let done = answer.transpose().map(|answer| {
             let Some(answer) = answer else { return };

@@ -96,7 +96,10 @@ impl Trail {
     ) -> Result<(), EnvironmentError> {
         let Some(Step { from, back, label }) = self.steps.last() else { return Ok(()) };
         let mut request = Request::new(*back, false);
-        (request.label, request.pause) = (label.clone(), pace);
+        request.label.clone_from(label);
+        if !pace.is_zero() {
+            tokio::time::sleep(pace).await;
+        }
         for tried in 0..TRIES {
             if let Passage::Arrived { name, .. } = environment.travel(&request).await?.passage {
                 let is_astray = name.is_some() && name != *from;
@@ -108,7 +111,7 @@ impl Trail {
                 self.cut(self.steps.len() - 1);
                 return Ok(());
             }
-            request.pause = FIRST_PAUSE * (1 << tried);
+            tokio::time::sleep(FIRST_PAUSE * (1 << tried)).await;
         }
         Err(EnvironmentError::new("the way back stays blocked"))
     }

@@ -82,6 +82,81 @@ fn version_1_to_agents() {
 }
 
 #[test]
+fn version_2_from_agents_and_operators() {
+    let hello = Hello::new(RobotId(2), Life(7), 1, None).speaking(2);
+    golden(ToCoordinator::Hello(hello), b"treescout\x02\x00\x02\x07\x01\x00");
+    for (tag, sighting) in
+        [(4, Sighting::BlockedNow), (5, Sighting::BlockedForMe), (7, Sighting::Retired)]
+    {
+        golden(report(sighting), &[0, 2, 7, 0xfb, 0x2c, 1, tag]);
+    }
+    let mut exit = Exit::default();
+    exit.length = Length::new(2.0);
+    let docked = Sighting::Docked(Place::new([exit].into_iter().collect()));
+    let mut full = Report::new(RobotId(2), Life(7), 3, docked);
+    (full.length, full.recall) = (Length::new(2.0), true);
+    golden(
+        ToCoordinator::Report(full),
+        b"\x00\x02\x07\x03\x06\x00\x00\x01\x01\x00\x00\
+          \x01\x00\x02\x08\0\0\0\0\0\0\0\x40\x04\x0a\x01\x01\0\0\0\0\0\0\0\x40",
+    );
+    let control = |query| ToCoordinator::Control(Control::new(query, Token::new("k").ok()));
+    golden(control(Query::Status), b"\x03\x01\x01k\x00\x00");
+    golden(control(Query::Map), b"\x03\x01\x01k\x01\x00");
+    for (instruction, bytes) in [
+        (Instruction::Pause, &b"\x00"[..]),
+        (Instruction::Resume, b"\x01"),
+        (Instruction::Recall(None), b"\x02\x00"),
+        (Instruction::Release(Some(RobotId(4))), b"\x03\x01\x04"),
+        (Instruction::Close("a".into(), "b".into()), b"\x04\x01a\x01b"),
+        (Instruction::Open("a".into(), "b".into()), b"\x05\x01a\x01b"),
+        (Instruction::Remove(RobotId(4)), b"\x06\x04"),
+    ] {
+        golden(
+            control(Query::Instruct(instruction)),
+            &[b"\x03\x01\x01k\x02", bytes, b"\x00"].concat(),
+        );
+    }
+}
+
+#[test]
+fn version_2_to_agents_and_operators() {
+    let mut guidance = Guidance::default();
+    (guidance.label, guidance.home) = (Some("n".into()), Length::new(2.0));
+    (guidance.at_dock, guidance.pause_ms) = (true, 40);
+    golden(
+        ToAgent::Guided(Order::new(RobotId(2), Life(7), 5, Command::Dock), guidance),
+        b"\x00\x02\x07\x05\x02\x01\x02\x01n\x02\x08\0\0\0\0\0\0\0\x40\x04\x00\x06\x01\x28",
+    );
+    golden(ToAgent::Refused(Refusal::new(Remedy::GoHome, "no")), b"\x05\x03\x02no");
+    golden(ToAgent::Hold, b"\x06");
+    golden(ToAgent::Reply(Reply::pieces("hello", 3).next().unwrap()), b"\x07\x03\x05\x02lo");
+}
+
+#[test]
+fn a_later_release_can_add_fields_and_messages_that_are_skipped_or_refused() {
+    assert_eq!(ToAgent::decode(b"\x04\x20\x02hi"), Ok(ToAgent::Farewell));
+    assert_eq!(ToCoordinator::decode(b"\x90anything"), Ok(ToCoordinator::Notice(0x90)));
+    assert!(ToAgent::decode(b"\x04\x21\x02hi").unwrap_err().to_string().contains("newer"));
+    assert!(ToAgent::decode(b"\x40").is_err());
+}
+
+#[test]
+fn a_peer_of_version_1_gets_its_own_bytes_or_a_reason() {
+    let mut measured = Report::new(RobotId(2), Life(7), 300, Sighting::Blocked);
+    measured.length = Length::new(2.0);
+    assert_eq!(ToCoordinator::Report(measured).for_version(1), Ok(report(Sighting::Blocked)));
+    assert!(report(Sighting::BlockedNow).for_version(1).is_err());
+    assert_eq!(ToAgent::Hold.for_version(1), Ok(ToAgent::Heartbeat));
+}
+
+#[test]
+fn a_negative_length_is_refused() {
+    let bytes = [&b"\x00\x02\x07\x03\x03\x02\x08"[..], &(-1f64).to_le_bytes()].concat();
+    assert!(ToCoordinator::decode(&bytes).is_err());
+}
+
+#[test]
 fn any_other_version_is_recognised_whatever_follows_its_number() {
     let future = b"treescout\x09\x01\xff\xff anything at all";
     assert_eq!(ToCoordinator::decode(future), Ok(ToCoordinator::OtherVersion(265)));

@@ -40,12 +40,12 @@ impl Sample {
         Self { bytes: fs::read(&path).unwrap(), path, ends, _folder: folder }
     }
 
-    /// How many entries a file with these bytes gives back.
+    /// How many reports a file with these bytes gives back.
     fn resume(&self, bytes: &[u8]) -> Result<usize, JournalError> {
         fs::write(&self.path, bytes).unwrap();
         let mut entries = 0;
-        let result =
-            open(&self.path).and_then(|mut j| j.replay(&mut dispatcher(), |_| entries += 1));
+        let count = |entry: &Entry| entries += usize::from(matches!(entry, Entry::Report { .. }));
+        let result = open(&self.path).and_then(|mut j| j.replay(&mut dispatcher(), count));
         assert!(result.is_ok() || fs::read(&self.path).unwrap() == bytes, "a refusal wrote");
         result.map(|()| entries)
     }
@@ -101,8 +101,8 @@ fn other_files_versions_and_settings_are_refused() {
     assert!(matches!(future, Err(JournalError::Version(version)) if version == "12"));
 
     sample.resume(&sample.bytes).unwrap();
-    let error = Journal::open(&sample.path, &[("robots", "5".into())]).err().unwrap();
-    assert!(error.to_string().contains(r#"robots "4" then, "5" now"#), "{error}");
+    let error = Journal::open(&sample.path, &[("robots", "3".into())]).err().unwrap();
+    assert!(error.to_string().contains(r#"robots "4" then, "3" now"#), "{error}");
     let folder = sample.path.parent().unwrap();
     assert!(matches!(open(folder), Err(JournalError::NotAFile)));
 }
@@ -114,4 +114,33 @@ fn a_journal_has_one_writer_at_a_time() {
     assert!(matches!(open(&sample.path), Err(JournalError::InUse)));
     drop(first);
     assert!(open(&sample.path).is_ok());
+}
+
+#[test]
+fn a_file_system_that_cannot_sync_a_folder_is_excused_and_a_failing_one_is_not() {
+    let (invalid, bad_descriptor, failing) = (22, 9, 5);
+    let synced = |code| disk::excuse_unsupported(Err(io::Error::from_raw_os_error(code))).is_ok();
+    assert_eq!([invalid, bad_descriptor, failing].map(synced), [true, true, false]);
+}
+
+#[test]
+fn a_failed_lock_is_not_met_with_the_advice_to_start_afresh() {
+    let no_lock = JournalError::NoLock(io::ErrorKind::Unsupported.into());
+    assert!(no_lock.advice().contains("local disk"));
+    assert!(JournalError::InUse.advice().contains("stop that one"));
+}
+
+#[test]
+fn an_entry_of_a_later_release_is_skipped_or_refused_as_its_tag_says() {
+    let sample = Sample::new();
+    for (tag, is_skipped) in [(200, true), (201, false)] {
+        let mut record = vec![0; records::HEADER];
+        codec::write_field(tag, &"from the future", &mut record).unwrap();
+        records::seal(&mut record, 2 + ROBOTS);
+        let resumed = sample.resume(&[&sample.bytes[..], &record].concat());
+        match resumed {
+            Ok(reports) => assert!(is_skipped && reports == 4),
+            Err(error) => assert!(!is_skipped && error.to_string().contains("newer treescout")),
+        }
+    }
 }

@@ -1,4 +1,6 @@
-use treescout_protocol::{Command, ExitId, Exits, Hello, Life, Place, Report, Sighting};
+use treescout_protocol::{
+    Command, Control, Exit, ExitId, Exits, Hello, Instruction, Life, Place, Query, Report, Sighting,
+};
 
 use super::*;
 use crate::{Mission, PolicySpec, Schedule, Setup};
@@ -255,4 +257,89 @@ fn a_robot_that_its_supervisor_gives_up_on_stops_holding_up_the_team() {
     assert!(matches!(desk.mail(1)[..], [ToAgent::Order(_), ..]) && !desk.is_connected(1));
     desk.join(2, 1, 20);
     assert!(desk.is_connected(1));
+}
+
+#[test]
+fn a_delayed_start_of_a_retired_life_does_not_evict_its_successor() {
+    let mut dispatcher = dispatcher(None);
+    [10, 20, 10].into_iter().for_each(|life| dispatcher.handle_report(&start(0, life)));
+    assert_eq!(dispatcher.poll_rejection().map(|rejected| rejected.life), Some(Life(10)));
+    assert_eq!(dispatcher.mission().life(RobotId(0)), Some(Life(20)));
+    assert!(dispatcher.is_connected(RobotId(0)));
+}
+
+/// Robot 0 finds a world of one place, which completes the mission.
+fn complete(desk: &mut Desk) {
+    desk.hello(1, 0, 10);
+    let alone = Sighting::Start(Place::new(Exits::Plain(0)));
+    desk.say(1, ToCoordinator::Report(Report::new(RobotId(0), Life(10), 0, alone)));
+}
+
+#[test]
+fn a_finished_session_waits_two_seconds_however_long_its_beat() {
+    let options = SessionOptions { lost_after: Duration::from_secs(60), ..Default::default() };
+    let mut desk = Desk::with(dispatcher(None), options);
+    complete(&mut desk);
+    let mut now = Duration::ZERO;
+    while desk.session.ending().is_none() {
+        now = desk.session.poll_timeout();
+        desk.session.handle_timeout(now);
+    }
+    assert_eq!(now, Duration::from_secs(2));
+}
+
+#[test]
+fn the_mission_waits_for_an_agent_that_has_its_seat_and_has_yet_to_report() {
+    let mut desk = Desk::new();
+    desk.hello(2, 1, 20);
+    complete(&mut desk);
+    desk.wait(6, &[2]);
+    assert_eq!(desk.mail(2), [ToAgent::Welcome { beat_ms: 500 }]);
+    let alone = Sighting::Start(Place::new(Exits::Plain(0)));
+    desk.say(2, ToCoordinator::Report(Report::new(RobotId(1), Life(20), 0, alone)));
+    assert_eq!(desk.session.dispatcher().summary(Ending::Stalled).left_out, []);
+    assert_eq!(desk.mail(2).pop(), Some(ToAgent::Farewell));
+}
+
+#[test]
+fn an_agent_of_version_1_is_refused_with_the_reason_once_it_cannot_be_told_its_order() {
+    let mut desk = Desk::new();
+    let sees = |robot, labels: &[&str]| {
+        let place = Place::new(labels.iter().map(|&label| Exit::labelled(label)).collect());
+        Report::new(RobotId(robot), Life(10), 0, Sighting::Start(place.named("dock")))
+    };
+    for (robot, labels) in [(0, &["east", "west"][..]), (1, &["east"])] {
+        desk.hello(robot.into(), robot, 10);
+        desk.say(robot.into(), ToCoordinator::Report(sees(robot, labels)));
+    }
+    assert!(matches!(desk.mail(0)[..], [ToAgent::Welcome { .. }, ToAgent::Order(_)]));
+    desk.assert_refused(1, Remedy::None, "cannot express an exit that the robot has overlooked");
+}
+
+#[test]
+fn what_a_seated_agent_sends_and_cannot_be_read_is_not_asked_for_again() {
+    let mut desk = Desk::new();
+    desk.join(1, 0, 10);
+    let error = treescout_protocol::codec::CodecError::Malformed("it holds an unknown tag");
+    desk.session.handle_event(ConnectionId(1), Event::Garbage(error));
+    desk.assert_refused(1, Remedy::None, "unknown tag");
+}
+
+#[test]
+fn an_operator_needs_the_token_and_a_repeated_command_is_carried_out_once() {
+    let token = Token::new("sesame").ok();
+    let options = SessionOptions { token: token.clone(), ..SessionOptions::default() };
+    let mut desk = Desk::with(dispatcher(None), options);
+    let tell = |desk: &mut Desk, connection, instruction, token: &Option<Token>| {
+        desk.session.handle_event(ConnectionId(connection), Event::Opened);
+        let control = Control::new(Query::Instruct(instruction), token.clone());
+        desk.say(connection, ToCoordinator::Control(control));
+        desk.session.dispatcher().mission().is_paused()
+    };
+    assert!(!tell(&mut desk, 1, Instruction::Pause, &None));
+    desk.assert_refused(1, Remedy::None, "needs a token");
+    assert!(tell(&mut desk, 2, Instruction::Pause, &token));
+    assert!(!tell(&mut desk, 3, Instruction::Resume, &token));
+    assert!(!tell(&mut desk, 2, Instruction::Pause, &token));
+    assert!(matches!(desk.mail(2)[..], [ToAgent::Reply(_), ToAgent::Reply(_)]));
 }
