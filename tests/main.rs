@@ -39,5 +39,6 @@ mod schedules;
 mod simulation;
 mod site;
 mod support;
+mod traffic;
 mod verify;
 mod viewer;

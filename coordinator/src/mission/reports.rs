@@ -121,6 +121,7 @@ impl Mission {
             Sighting::BlockedNow => self.router().hinder(id, (place, exit), false),
             Sighting::BlockedForMe => {
                 self.team[id].limits.bans.insert((place, exit));
+                self.site.revise();
                 self.team.emit(Event::Hindered { robot: id, place, exit });
             }
             _ => return Err(Rejection::Unsolicited { seq: report.seq }),

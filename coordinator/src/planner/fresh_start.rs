@@ -48,6 +48,7 @@ impl Planner {
         }
         self.is_stopped = false;
         self.fresh_starts += 1;
+        self.started_at = Some(moment(site, team));
         self.steps_to_latest_change = self.steps;
         team.emit(Event::FreshStart);
         for group in
@@ -58,6 +59,11 @@ impl Planner {
         let is_left_out = |robot: &Robot| robot.job.marker.is_none() && !robot.is_finished();
         self.is_united = self.crews.len() == 1 && !team.robots.iter().any(is_left_out);
         Ok(())
+    }
+
+    /// Whether nothing has happened since the latest fresh start, so that another would not help.
+    pub(crate) fn has_just_started(&self, site: &Site, team: &Team) -> bool {
+        self.started_at == Some(moment(site, team))
     }
 
     /// A lost robot keeps a marker, which waits for its return or its replacement.
@@ -74,7 +80,7 @@ impl Planner {
         is_in_range: &mut impl FnMut(&Site, &Robot, NodeId) -> bool,
     ) -> Vec<Group> {
         // Where every edge is open both ways, a robot reaches the same as any that reaches it.
-        let is_two_way = site.is_clear() && site.map.blocked().is_empty();
+        let is_two_way = site.is_two_way();
         let mut groups: Vec<Group> = Vec::new();
         for (id, robot) in team.iter().filter(|(_, r)| self.can_work(r) && r.has_started()) {
             let is_alike = |group: &&mut Group| {
@@ -142,6 +148,11 @@ impl Planner {
         self.crews.push(Crew { policy, markers, followers, view: Some(Box::new(view)) });
         Ok(())
     }
+}
+
+/// A count that grows with everything that changes what a robot can reach.
+fn moment(site: &Site, team: &Team) -> u64 {
+    site.discoveries + site.revision + team.moves
 }
 
 /// The smallest part of a tree that joins the `wanted` places: its top, and the place above each

@@ -36,6 +36,7 @@ pub(crate) struct Planner {
     /// The sums over the runs that have ended.
     past: Sums,
     pub(crate) fresh_starts: u64,
+    started_at: Option<u64>,
     /// The markers' steps, including those that cost no move, and their count at the latest change.
     pub(crate) steps: u64,
     steps_to_latest_change: u64,
@@ -91,6 +92,7 @@ impl Planner {
             any_robot_finishes,
             past: Sums { move_bound: Some(0), retarget_distance: None },
             fresh_starts: 0,
+            started_at: None,
             steps: 0,
             steps_to_latest_change: 0,
         })
@@ -185,7 +187,7 @@ impl Planner {
         match step {
             Step::Wait => return Ok(Progress::Waits),
             Step::FallBack => {
-                self.has_fallen_back = true;
+                (self.has_fallen_back, self.started_at) = (true, None);
                 return Ok(Progress::Ended);
             }
             _ => self.steps += 1,

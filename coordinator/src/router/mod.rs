@@ -21,10 +21,6 @@ use traffic::Clearance;
 pub use traffic::Lookout;
 pub(crate) use traffic::Traffic;
 
-/// The most fresh starts in one grant: one that was due, one for a run that then turns out to be
-/// over, and one for a policy that falls back at once.
-const MAX_FRESH_STARTS: u32 = 3;
-
 /// The parts of a mission that a grant works on.
 pub(crate) struct Router<'a> {
     pub(crate) site: &'a mut Site,
@@ -99,27 +95,24 @@ impl Router<'_> {
 
     #[inline]
     fn wish(&mut self, id: RobotId) -> Result<Wish, Fault> {
-        let mut fresh_starts = 0;
         loop {
             if self.planner.is_stopped() && !self.site.is_explored() {
                 self.start_afresh()?;
-                fresh_starts += 1;
             }
-            let robot = &self.team[id];
-            let Some(marker) = robot.job.marker.filter(|_| !self.is_called_home(robot)) else {
+            if self.is_called_home(&self.team[id]) {
                 return Ok(self.go_home(id));
-            };
-            if self.traffic.is_some()
+            } else if self.traffic.is_some()
                 && let Some(wish) = self.make_way(id)
             {
                 return Ok(wish);
             }
+            let Some(marker) = self.team[id].job.marker else { return Ok(self.go_home(id)) };
             if let Some(wish) = self.follow(id, marker)? {
                 return Ok(wish);
-            } else if fresh_starts < MAX_FRESH_STARTS {
-                self.planner.stop(self.site, self.team);
-            } else {
+            } else if self.planner.has_just_started(self.site, self.team) {
                 self.planner.dismiss(id, self.team);
+            } else {
+                self.planner.stop(self.site, self.team);
             }
         }
     }
@@ -281,8 +274,9 @@ impl Router<'_> {
         if !self.site.seen_late.is_empty() {
             self.announce_late_exits();
         }
-        for index in 0..self.site.changes.len() {
-            let change = self.site.changes[index];
+        let mut announced = 0;
+        while let Some(&change) = self.site.changes.get(announced) {
+            announced += 1;
             self.site.digest(change);
             if let crate::Change::Surveyed(_) = change {
                 self.team.moves_to_latest_place = self.team.moves;
@@ -316,8 +310,14 @@ impl Router<'_> {
     pub(crate) fn hinder(&mut self, id: RobotId, door: Door, seems_final: bool) {
         self.team.emit(Event::Hindered { robot: id, place: door.0, exit: door.1 });
         self.team.nudges += 1;
-        if !self.suspects_team_mate(id, door) && self.site.fail(door, seems_final) {
+        let is_crowded = self.could_be_team_mate(id, door);
+        if is_crowded && self.arrange_probe(id, door) {
+            return;
+        } else if self.site.fail(door, seems_final) {
             self.team.emit(Event::GivenUp { place: door.0, exit: door.1 });
+        }
+        if is_crowded {
+            self.site.excuse(door);
         }
         self.announce();
     }

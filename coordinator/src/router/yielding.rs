@@ -53,6 +53,7 @@ impl Router<'_> {
         if must_leave && let Some(hop) = self.sidestep(id, is_probing) {
             let job = &mut self.team[id].job;
             (job.yielding, job.sidesteps) = (Yielding::Parked, job.sidesteps + 1);
+            job.runs_ahead |= std::mem::take(&mut job.is_homing);
             return Some(Wish::Withdraw(hop));
         }
         self.team[id].job.yielding = Yielding::Homeward;
@@ -96,7 +97,8 @@ impl Router<'_> {
 
     /// Whether the robot itself must go home, so that it can give its job to no other.
     fn is_bound_home(&self, robot: &Robot) -> bool {
-        robot.job.marker.is_none() || self.is_called_home(robot)
+        let has_no_work = robot.job.marker.is_none() && robot.job.yielding == Yielding::No;
+        has_no_work || self.is_called_home(robot)
     }
 
     fn is_on_way_home(&self, robot: &Robot) -> bool {
@@ -184,22 +186,25 @@ impl Router<'_> {
         self.is_prober(id) && self.team.iter().any(|(other, r)| other != id && !is_settled(r))
     }
 
-    /// Whether a failed try at `door` may be a team mate's doing, so that it does not count against
-    /// the exit. The first failure is waited out, and the second starts a probe.
-    pub(super) fn suspects_team_mate(&mut self, id: RobotId, door @ (place, exit): Door) -> bool {
-        let End::Pending(node) = self.site.map.end(place, exit) else { return false };
+    /// Whether what blocks `door` may be a team mate at its unknown far end.
+    pub(super) fn could_be_team_mate(&self, id: RobotId, (place, exit): Door) -> bool {
         let could_be_there = |(other, robot): (RobotId, &Robot)| {
             other != id
                 && robot.is_playing()
                 && robot.has_started()
                 && (robot.exit_under_way().is_some() || self.is_suspect(robot.place))
         };
-        if self.traffic.is_none()
-            || self.site.map.declared(place, exit).is_some()
-            || self.site.failures(door) == 0
-            || !self.team.iter().any(could_be_there)
-            || self.is_prober(id)
-        {
+        self.traffic.is_some()
+            && matches!(self.site.map.end(place, exit), End::Pending(_))
+            && self.site.map.declared(place, exit).is_none()
+            && self.team.iter().any(could_be_there)
+    }
+
+    /// Starts a probe of `door` unless another is on, and returns whether this failed try is not to
+    /// count. A first failure is simply waited out, and one within a probe is the best try there is.
+    pub(super) fn arrange_probe(&mut self, id: RobotId, door: Door) -> bool {
+        let End::Pending(node) = self.site.map.end(door.0, door.1) else { return false };
+        if self.site.failures(door) == 0 || self.is_prober(id) {
             return false;
         }
         let marker = self.team[id].job.marker.filter(|_| !self.planner.is_stopped());

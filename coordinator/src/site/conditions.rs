@@ -33,6 +33,9 @@ pub(super) struct Trouble {
     failures: u32,
     /// Whether the latest robot took the exit to be blocked for good.
     seems_final: bool,
+    /// How many places were known at the latest try, if a team mate may have been in its way with
+    /// nowhere else to stand.
+    crowded_at: Option<usize>,
 }
 
 /// What a route costs. Routes are compared by these fields, in this order.
@@ -118,7 +121,7 @@ impl Site {
             return false;
         }
         let trouble = self.troubles.entry(door).or_default();
-        *trouble = Trouble { failures: trouble.failures + 1, seems_final };
+        *trouble = Trouble { failures: trouble.failures + 1, seems_final, crowded_at: None };
         let (failures, is_given_up) = (trouble.failures, trouble.failures > self.retries);
         if end.place().is_some() {
             if failures == PATIENCE || is_given_up {
@@ -129,6 +132,19 @@ impl Site {
             self.set_aside.insert(door);
         }
         is_given_up
+    }
+
+    /// Notes that the latest try at `door` may have failed for want of room to make way.
+    pub(crate) fn excuse(&mut self, door: Door) {
+        if let Some(trouble) = self.troubles.get_mut(&door) {
+            trouble.crowded_at = Some(self.map.place_count());
+        }
+    }
+
+    /// Forgets the tries that failed for want of room, where there is more room now.
+    pub(super) fn forgive_crowding(&mut self) {
+        let places = self.map.place_count();
+        self.troubles.retain(|_, trouble| trouble.crowded_at.is_none_or(|then| then == places));
     }
 
     /// How many tries at `door` have failed since a robot last passed it.

@@ -18,6 +18,7 @@ use std::hash::{Hash, Hasher};
 
 use treescout_protocol::{ExitId, Name, NodeId, RobotId};
 
+use crate::map::End;
 use crate::{Change, Map, NodeKind};
 pub(crate) use arrivals::Arrival;
 use conditions::Trouble;
@@ -97,8 +98,7 @@ impl Site {
 
     /// Whether an exit is still to be followed up.
     pub(crate) fn is_unexplored(&self, (place, exit): Door) -> bool {
-        use crate::map::End::{Dangling, Pending};
-        matches!(self.map.end(place, exit), Dangling | Pending(_))
+        matches!(self.map.end(place, exit), End::Dangling | End::Pending(_))
             || self.set_aside.contains(&(place, exit))
     }
 
@@ -106,6 +106,12 @@ impl Site {
     #[inline]
     pub(crate) fn is_tree_open(&self) -> bool {
         self.is_clear && self.parts.len() <= 1
+    }
+
+    /// Whether every known way from one place to another can also be taken back.
+    pub(crate) fn is_two_way(&self) -> bool {
+        let has_way_back = |(from, to)| self.map.exit_towards(to, from).is_some();
+        self.is_tree_open() || (self.is_clear && self.map.links().all(has_way_back))
     }
 
     /// Whether robots must describe known places too, for their exit numbers to be understood.
@@ -117,6 +123,7 @@ impl Site {
     /// Reopens what was set aside and not given up, and lists all the exits left to explore. No
     /// policy may be reading the map.
     pub(crate) fn take_up_work(&mut self) -> Vec<Door> {
+        self.forgive_crowding();
         let mut work = Vec::new();
         if !self.map.is_explored() {
             for node in (0..self.map.node_count() as u32).map(NodeId) {
@@ -149,9 +156,16 @@ impl Site {
             return;
         }
         let part = |node| self.map.ancestors(node).last().and_then(|root| self.parts.get(&root));
-        if let Some((&a, &b)) = part(a).zip(part(b)).filter(|(a, b)| a != b) {
-            let merged = self.parts.values_mut().filter(|part| **part == a.max(b));
-            merged.for_each(|part| *part = a.min(b));
+        if let Some((&one, &other)) = part(a).zip(part(b)).filter(|(one, other)| one != other) {
+            let merged = self.parts.values_mut().filter(|part| **part == one.max(other));
+            merged.for_each(|part| *part = one.min(other));
+            // A way back that is declared and claimed would leave the parts joined one way only.
+            for exit in self.map.exit_ids(b) {
+                let is_claimed = matches!(self.map.end(b, exit), End::Pending(_));
+                if is_claimed && self.map.destination(b, exit) == Some(a) {
+                    self.trust((b, exit), a);
+                }
+            }
             self.needs_fresh_start = true;
             self.revision += 1;
         }
