@@ -32,6 +32,11 @@ impl Disk for Memory {
         Ok(())
     }
 
+    fn overwrite(&mut self, offset: u64, byte: u8) -> io::Result<()> {
+        self.0[offset as usize] = byte;
+        Ok(())
+    }
+
     fn truncate(&mut self, length: u64) -> io::Result<()> {
         self.0.truncate(length as usize);
         Ok(())

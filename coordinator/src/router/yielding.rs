@@ -152,7 +152,9 @@ impl Router<'_> {
     /// Whether an unknown exit could lead to `place`, and find no room there.
     fn is_suspect(&self, place: NodeId) -> bool {
         let has_room_for_all = self.site.docks.len() == 1 && self.site.docks.contains_key(&place);
-        !has_room_for_all && self.site.unexplored_at(place).next().is_some()
+        // Robots stay at docks for long, so one that has overlooked an exit there would never move.
+        let may_hide_exit = self.site.is_renumbered() && self.site.docks.contains_key(&place);
+        !has_room_for_all && (may_hide_exit || self.site.unexplored_at(place).next().is_some())
     }
 
     /// The probe, if one is on. It is over once its exit is settled, or its robot cannot go on.
