@@ -22,6 +22,9 @@ mod fleet_run;
 mod fleet_support;
 #[cfg(all(unix, feature = "zenoh"))]
 mod fleet_zenoh;
+#[cfg(unix)]
+mod floor_fleet;
+mod floors;
 mod formats;
 mod game;
 mod layered;

@@ -1,5 +1,7 @@
 //! The agent's dealings with a network that fails: a state machine, with time as an argument.
 
+mod role;
+
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -11,6 +13,7 @@ use treescout_protocol::{
 };
 
 use crate::{Action, Agent, Answer};
+use role::Role;
 
 /// The wait before the first new attempt. It doubles with each failure, up to [`DEFAULT_BEAT`].
 const FIRST_WAIT: Duration = Duration::from_millis(20);
@@ -21,7 +24,7 @@ const FIRST_WAIT: Duration = Duration::from_millis(20);
 /// Times count from any fixed moment. [`join`](crate::join) drives it over a real link.
 #[derive(Clone, Debug)]
 pub struct Connection {
-    agent: Agent,
+    role: Role,
     token: Option<Token>,
     patience: Option<Duration>,
     return_after: Option<Duration>,
@@ -68,6 +71,8 @@ pub enum Task {
     Send(ToCoordinator),
     /// Do this, then call [`Connection::handle_answer`] or [`Connection::handle_docking`].
     Act(Action, Guidance),
+    /// Pass this to a robot on a floor, then call [`Connection::handle_observation`].
+    Steer(crate::floor::Request),
     /// The coordinator has been out of reach for too long, so drive home.
     GoHome,
     /// Stop.
@@ -112,8 +117,12 @@ impl Connection {
         patience: Option<Duration>,
         now: Duration,
     ) -> Self {
+        Self::of(Role::Graph(agent), token, patience, now)
+    }
+
+    fn of(role: Role, token: Option<Token>, patience: Option<Duration>, now: Duration) -> Self {
         let mut connection = Self {
-            agent,
+            role,
             token,
             patience,
             return_after: None,
@@ -225,14 +234,16 @@ impl Connection {
 
     /// Takes in the result of a move, as [`Agent::handle_answer`] does.
     pub fn handle_answer(&mut self, answer: Answer) {
-        self.agent.handle_answer(answer);
+        let Role::Graph(agent) = &mut self.role else { return };
+        agent.handle_answer(answer);
         self.moving = false;
         self.report();
     }
 
     /// Takes in the result of docking, as [`Agent::handle_docking`] does.
     pub fn handle_docking(&mut self, place: Option<Place>) {
-        self.agent.handle_docking(place);
+        let Role::Graph(agent) = &mut self.role else { return };
+        agent.handle_docking(place);
         self.moving = false;
         self.report();
     }
@@ -248,6 +259,7 @@ impl Connection {
         match message {
             ToAgent::Order(order) => self.handle_order(&order, Guidance::default(), now),
             ToAgent::Guided(order, guidance) => self.handle_order(&order, guidance, now),
+            ToAgent::FloorOrder(order) => self.handle_floor_order(&order, now),
             ToAgent::Heartbeat => self.is_held = false,
             ToAgent::Welcome { .. } if self.has_strayed => self.say_goodbye(Ending::Strayed, now),
             ToAgent::Welcome { beat_ms } if self.phase == Phase::Greeting => {
@@ -277,8 +289,9 @@ impl Connection {
     }
 
     fn handle_order(&mut self, order: &Order, mut guidance: Guidance, now: Duration) {
+        let Role::Graph(agent) = &mut self.role else { return };
         // An order that was on its way is for a place that the robot has left.
-        let Some(action) = self.agent.handle_order(order).filter(|_| !self.has_strayed) else {
+        let Some(action) = agent.handle_order(order).filter(|_| !self.has_strayed) else {
             return;
         };
         // Under version 1 every life starts at the one dock.
@@ -291,18 +304,18 @@ impl Connection {
     }
 
     fn awaiting(&self) -> Option<u64> {
-        (!self.moving).then_some(self.agent.report().seq)
+        (!self.moving).then_some(self.role.latest().2)
     }
 
     fn greet(&mut self) {
-        let report = self.agent.report();
-        let hello = Hello::new(report.robot, report.life, self.attempt, self.token.clone());
+        let (robot, life, _) = self.role.latest();
+        let hello = Hello::new(robot, life, self.attempt, self.token.clone());
         self.send(ToCoordinator::Hello(hello.speaking(self.version)));
     }
 
     fn report(&mut self) {
         if self.phase == Phase::Joined && !self.moving {
-            self.send(ToCoordinator::Report(self.agent.report().clone()));
+            self.send(self.role.report());
         }
     }
 
@@ -329,7 +342,7 @@ impl Connection {
             return self.end(Ending::Unreachable(reason));
         }
         // A share of the wait that differs from agent to agent keeps a fleet from calling at once.
-        let share = 128 + (self.agent.report().life.0 % 128) as u32;
+        let share = 128 + (self.role.latest().1.0 % 128) as u32;
         self.deadline = now + self.wait * share / 256;
         self.wait = (self.wait * 2).min(DEFAULT_BEAT);
         self.phase = Phase::Resting;
@@ -340,7 +353,9 @@ impl Connection {
             return self.end(ending);
         }
         let failure = (ending != Ending::Complete).then(|| remark(&ending));
-        self.tasks.retain(|task| !matches!(task, Task::Act(Action::Take { .. } | Action::Dock, _)));
+        self.tasks.retain(|task| {
+            !matches!(task, Task::Act(Action::Take { .. } | Action::Dock, _) | Task::Steer(_))
+        });
         self.send(ToCoordinator::Goodbye { failure });
         self.phase = Phase::Leaving(ending);
         self.deadline = now + 2 * DEFAULT_BEAT;

@@ -31,6 +31,7 @@ pub(crate) struct Driver<'a> {
     link: &'a mut dyn Link,
     stop: Stop<'a>,
     is_stopping: bool,
+    kept: Option<Task>,
     start: Instant,
     alarm: Pin<Box<Sleep>>,
 }
@@ -38,11 +39,34 @@ pub(crate) struct Driver<'a> {
 impl<'a> Driver<'a> {
     pub(crate) fn new(connection: Connection, link: &'a mut dyn Link, stop: Stop<'a>) -> Self {
         let alarm = Box::pin(sleep(Duration::ZERO));
-        Self { connection, link, stop, is_stopping: false, start: Instant::now(), alarm }
+        Self {
+            connection,
+            link,
+            stop,
+            is_stopping: false,
+            kept: None,
+            start: Instant::now(),
+            alarm,
+        }
     }
 
     pub(crate) fn leave(&mut self, reason: Name) {
         self.connection.leave(reason, self.start.elapsed());
+    }
+
+    pub(crate) fn observe(&mut self, seen: &crate::floor::Observation) {
+        self.connection.handle_observation(seen, self.start.elapsed());
+    }
+
+    /// Keeps in touch during `work` that no order asked for. Tasks that come meanwhile are kept.
+    pub(crate) async fn meanwhile<T>(&mut self, work: impl Future<Output = T>) -> T {
+        let mut work = pin!(work);
+        tokio::select! {
+            biased;
+            done = &mut work => return done,
+            task = self.next_task() => self.kept = Some(task),
+        }
+        work.await
     }
 
     /// The next task that is not the link's.
@@ -77,7 +101,7 @@ impl<'a> Driver<'a> {
 
     fn poll_task(&mut self, context: &mut Context<'_>) -> Poll<Task> {
         loop {
-            match self.connection.poll_task() {
+            match self.kept.take().or_else(|| self.connection.poll_task()) {
                 Some(Task::Dial) => self.link.dial(),
                 Some(Task::Send(message)) => {
                     if let Err(error) = self.link.send(&message) {

@@ -294,7 +294,7 @@ fn needs_a_place(is_supervised: bool) -> impl Fn(&Ending) -> bool {
 }
 
 /// Does `work`, unless `stop` completes first.
-async fn unless<T>(
+pub(crate) async fn unless<T>(
     stop: &mut Stop<'_>,
     work: impl Future<Output = Result<T, JoinError>>,
 ) -> Result<T, JoinError> {

@@ -9,6 +9,7 @@ mod dir;
 mod driver;
 mod environment;
 mod exec;
+pub mod floor;
 mod join;
 mod machine;
 mod quote;

@@ -20,6 +20,7 @@
 //! | keep your own control loop | [`coordinator::Mission`] and [`agent::Agent`] |
 //! | try your own policy | [`coordinator::Policy`] |
 //! | try your own player of the mining game | [`mining::Player`] |
+//! | explore a floor with range sensors | [`harness::floor::Exploration`], [`agent::floor::Robot`] and [`floor::Policy`] |
 //! | traverse a tree that comes in layers | [`layered::Traversal`] |
 //! | play the adversary | [`coordinator::Schedule`] |
 //! | replay a mission, or watch it live | [`viewer::Recorder`] |
@@ -38,11 +39,14 @@ pub use treescout_sim_env::{World, WorldOptions};
 
 pub use treescout_agent as agent;
 pub use treescout_coordinator as coordinator;
+pub use treescout_floor as floor;
+pub use treescout_grid as grid;
 pub use treescout_harness as harness;
 pub use treescout_layered as layered;
 pub use treescout_mining as mining;
 pub use treescout_protocol as protocol;
 pub use treescout_sim_env as sim_env;
+pub use treescout_sim_floor as sim_floor;
 pub use treescout_viewer as viewer;
 
 /// The Rust programs in the manual, which are run as doctests.

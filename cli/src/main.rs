@@ -2,6 +2,7 @@
 
 mod commands;
 mod files;
+mod floor;
 mod interrupt;
 mod network;
 mod output;

@@ -16,7 +16,7 @@ pub(crate) struct PauseArgs {
     journal: Option<PathBuf>,
     /// End as incomplete after this long, with the map so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
 }
 
 impl PauseArgs {
@@ -33,13 +33,18 @@ impl PauseArgs {
             exploration = exploration.timeout(timeout);
         }
         let outcome = exploration.interrupt_on(interrupt::flag()?).run()?;
-        let paused = matches!(outcome.summary.status, Ending::Interrupted | Ending::TimedOut);
-        let is_left = matches!(outcome.summary.status, Ending::Recalled | Ending::Obstructed);
+        self.advise(outcome.summary.status);
+        Ok(outcome)
+    }
+
+    /// Says how to carry on after this ending, if the journal allows it.
+    pub(crate) fn advise(&self, ending: Ending) {
+        let paused = matches!(ending, Ending::Interrupted | Ending::TimedOut);
+        let is_left = matches!(ending, Ending::Recalled | Ending::Obstructed);
         if paused && self.journal.is_some() {
             output::tell("note: the mission is paused, and the same command resumes it");
         } else if is_left && self.journal.is_some() {
             output::tell("note: the same command resumes the mission, and tries what is left");
         }
-        Ok(outcome)
     }
 }

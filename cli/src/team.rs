@@ -1,7 +1,7 @@
 //! The arguments that describe the team.
 
 use treescout::coordinator::{MAX_ROBOTS, Setup, SetupError};
-use treescout::{Exploration, PolicySpec};
+use treescout::{Exploration, PolicySpec, floor};
 
 use crate::output;
 
@@ -13,8 +13,8 @@ pub(crate) struct TeamArgs {
     /// How many robots
     #[arg(short = 'k', long, value_name = "N", default_value_t = 8, value_parser = team_size)]
     pub(crate) robots: u32,
-    #[arg(long, default_value_t, help = policy_help())]
-    pub(crate) policy: PolicySpec,
+    #[arg(long, help = any_policy_help(), value_parser = any_policy)]
+    policy: Option<String>,
 }
 
 /// How the router leads the robots.
@@ -22,22 +22,34 @@ pub(crate) struct TeamArgs {
 pub(crate) struct RoutingArgs {
     /// Never let two robots hold one place or edge
     #[arg(long)]
-    traffic: bool,
-    /// Try an exit that is blocked for now this many more times, with growing pauses
-    #[arg(long, value_name = "N", default_value_t = Setup::DEFAULT_RETRIES)]
-    retries: u32,
+    pub(crate) traffic: bool,
+    #[arg(long, value_name = "N", help = retries_help())]
+    pub(crate) retries: Option<u32>,
 }
 
 impl RoutingArgs {
     pub(crate) fn apply(&self, exploration: Exploration) -> Exploration {
-        exploration.traffic(self.traffic).retries(self.retries)
+        exploration.traffic(self.traffic).retries(self.retries.unwrap_or(Setup::DEFAULT_RETRIES))
     }
 }
 
 impl TeamArgs {
+    pub(crate) fn policy(&self) -> anyhow::Result<PolicySpec> {
+        Ok(self.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default())
+    }
+
+    /// The name of the policy on a graph, as it was given.
+    pub(crate) fn policy_name(&self) -> &str {
+        self.policy.as_deref().map_or("potential", str::trim)
+    }
+
+    pub(crate) fn floor_policy(&self) -> anyhow::Result<floor::PolicySpec> {
+        Ok(self.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default())
+    }
+
     /// Points out a choice that will be needlessly slow.
     pub(crate) fn advise(&self) {
-        if self.robots > LARGE_TEAM && self.policy.name() == "potential" {
+        if self.robots > LARGE_TEAM && self.policy_name() == "potential" {
             output::tell(format_args!(
                 "note: above {LARGE_TEAM} robots, --policy potential-lazy is much faster to \
                  compute, with the same guarantee"
@@ -57,4 +69,25 @@ pub(crate) fn team_size(text: &str) -> Result<u32, String> {
 pub(crate) fn policy_help() -> String {
     let names: Vec<_> = PolicySpec::built_in().iter().map(PolicySpec::to_string).collect();
     format!("How robots choose their moves: {}", names.join(", "))
+}
+
+/// Accepts the name of a policy for graphs or for floors.
+pub(crate) fn any_policy(text: &str) -> Result<String, SetupError> {
+    let is_for_floors = text.parse::<floor::PolicySpec>().is_ok();
+    if is_for_floors { Ok(()) } else { text.parse::<PolicySpec>().map(drop) }
+        .map(|()| text.to_owned())
+}
+
+pub(crate) fn any_policy_help() -> String {
+    let (default, floors) = (PolicySpec::default(), floor::PolicySpec::NAMES.join(", "));
+    format!("{} [default: {default}]. On a floor: {floors} [default: adaptive]", policy_help())
+}
+
+fn retries_help() -> String {
+    format!(
+        "Try an exit that is blocked for now, or a goal that fails, this many more times, with \
+         growing pauses [default: {}, and {} on a floor]",
+        Setup::DEFAULT_RETRIES,
+        floor::Options::default().retries
+    )
 }

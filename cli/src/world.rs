@@ -12,7 +12,7 @@ use crate::seconds::seconds;
 
 #[derive(clap::Args)]
 pub(crate) struct WorldArgs {
-    /// A file, gen:FAMILY,key=value,..., dir:PATH, exec:COMMAND or adversary:NAME,n=N
+    /// A file, gen:FAMILY,key=value,..., floor:MAP, floor:gen:building, dir:PATH, exec:COMMAND or adversary:NAME,n=N
     ///
     /// The families are path, star, spider, complete, caterpillar, comb, recursive, uniform,
     /// galton-watson, maze, cave and mine. Each takes a number of nodes, as in gen:maze,n=400.
@@ -29,7 +29,7 @@ pub(crate) struct WorldArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulated robots")]
 pub(crate) struct ConditionArgs {
-    /// Start at the place with this name. Several starts are dealt to the robots in turn
+    /// Start at the place with this name, or at X,Y on a floor. Several starts are dealt to the robots in turn
     #[arg(long = "start", value_name = "NAME", allow_hyphen_values = true)]
     starts: Vec<String>,
     /// Have this share of moves blocked for now, such as 0.05
@@ -64,9 +64,12 @@ pub(crate) struct ReadingArgs {
     /// The two endpoint columns of an edge list, by name or by number from 1
     #[arg(long, value_name = "A,B")]
     columns: Option<String>,
-    /// Coarsen a ROS map to cells of this size
+    /// Coarsen a map to cells of this size [default on a floor: 0.1]
     #[arg(long, value_name = "METRES")]
     cell: Option<f64>,
+    /// The side of a pixel of a bare image, or of a cell of a MovingAI map
+    #[arg(long, value_name = "METRES")]
+    resolution: Option<f64>,
     /// A ROS map's free_thresh, in place of the one in its YAML file
     #[arg(long, value_name = "SHARE")]
     free_thresh: Option<f64>,
@@ -111,7 +114,7 @@ impl WorldArgs {
 
     /// The world as a path, which exists only if the world is a file.
     pub(crate) fn path(&self) -> &Path {
-        Path::new(&self.world)
+        Path::new(self.world.strip_prefix("floor:").unwrap_or(&self.world))
     }
 }
 
@@ -123,6 +126,7 @@ impl ReadingArgs {
         options.format = self.format;
         options.columns.clone_from(&self.columns);
         options.cell = self.cell;
+        options.resolution = self.resolution;
         options.free_thresh = self.free_thresh;
         options.lengths.clone_from(&self.lengths);
         options.encoding.clone_from(&self.encoding);

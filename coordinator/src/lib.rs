@@ -37,5 +37,5 @@ pub use overview::{Chart, Overview, RobotOverview};
 pub use policy::{Policy, PolicySpec, Setup, Step, Turn};
 pub use router::Lookout;
 pub use schedule::Schedule;
-pub use session::{Output, Session, SessionOptions, serve};
+pub use session::{Dispatch, Output, Session, SessionOptions, Standing, refuse_report, serve};
 pub use summary::{BlockedExit, CutOff, Ending, LeftOut, RobotSummary, Summary};

@@ -55,3 +55,15 @@ impl From<ParameterError> for RunError {
         Self::Setting(error.to_string())
     }
 }
+
+impl From<treescout_floor::SetupError> for RunError {
+    fn from(error: treescout_floor::SetupError) -> Self {
+        Self::Setting(error.to_string())
+    }
+}
+
+impl From<treescout_sim_floor::FloorError> for RunError {
+    fn from(error: treescout_sim_floor::FloorError) -> Self {
+        Self::Setting(error.to_string())
+    }
+}

@@ -160,8 +160,8 @@ impl Exploration {
     }
 
     /// Calls `show` every so often while the robots move.
-    pub fn on_progress(mut self, show: impl FnMut(&Mission) + Send + 'static) -> Self {
-        self.progress = Progress::new(show);
+    pub fn on_progress(mut self, mut show: impl FnMut(&Mission) + Send + 'static) -> Self {
+        self.progress = Progress::new(move |dispatcher: &Dispatcher| show(dispatcher.mission()));
         self
     }
 
@@ -177,7 +177,14 @@ impl Exploration {
     pub fn run(self) -> Result<Outcome, RunError> {
         let speeds = self.schedule.speeds().to_vec();
         let ((dispatcher, ending), source) = match self.agents.clone() {
-            Agents::Fleet(fleet) => (fleet.drive(|| self.prepare(None))?, None),
+            Agents::Fleet(fleet) => {
+                let prepare = || {
+                    let (mut dispatcher, mut run) = self.prepare(None)?;
+                    run.recover(&mut dispatcher, None)?;
+                    Ok((dispatcher, run))
+                };
+                (fleet.drive(prepare)?, None)
+            }
             Agents::Own(source) => {
                 let is_contained =
                     self.journal.is_none() && !matches!(self.runtime, Runtime::Processes(_));

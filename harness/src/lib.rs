@@ -7,6 +7,7 @@ pub mod check;
 mod conditions;
 mod error;
 mod exploration;
+pub mod floor;
 mod mean;
 mod outcome;
 mod runtime;

@@ -9,6 +9,7 @@
 
 pub mod codec;
 mod control;
+pub mod floor;
 mod ids;
 pub mod link;
 mod measure;

@@ -36,6 +36,8 @@ pub enum ToCoordinator {
     },
     /// An operator's query, on a connection of its own and without a hello.
     Control(Control),
+    /// Where a robot on a floor is and what it has mapped, and its request for the next order.
+    FloorReport(Box<crate::floor::Report>),
     // The variants below have bytes of their own. serde numbers the others by their order, so a
     // new one goes above this comment.
     /// Opens a connection, and is repeated until it is answered.
@@ -106,6 +108,8 @@ pub enum ToAgent {
     Hold,
     /// A piece of the answer to an operator.
     Reply(Reply),
+    /// The answer to a report from a floor.
+    FloorOrder(crate::floor::Order),
     // The variants below have bytes of their own. serde numbers the others by their order, so a
     // new one goes above this comment.
     /// The coordinator does not speak the hello's version. This is the newest that it does speak.

@@ -32,6 +32,7 @@ impl ToCoordinator {
                     }
                 }
             }
+            Self::FloorReport(_) => return Err(Inexpressible("a floor")),
             Self::Control(_) => return Err(Inexpressible("an operator's command")),
             _ => {}
         }
@@ -51,6 +52,7 @@ impl ToAgent {
                 Command::Dock => Err(Inexpressible("docking")),
                 _ => Ok(Self::Order(order)),
             },
+            Self::FloorOrder(_) => Err(Inexpressible("a floor")),
             Self::Hold => Ok(Self::Heartbeat),
             Self::Refused(mut refusal) if refusal.remedy == Remedy::GoHome => {
                 refusal.remedy = Remedy::None;

@@ -24,7 +24,7 @@ export class Camera {
   #bounds = { left: 0, right: 0, top: 0, bottom: 0 };
 
   /**
-   * @param {Scene} scene
+   * @param {Pick<Scene, "bounds" | "isTree">} scene
    * @param {number} width
    * @param {number} height
    */

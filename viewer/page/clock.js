@@ -40,6 +40,17 @@ export class Clock {
       : this.time;
   }
 
+  /**
+   * Starts at the tick in the page's address, or else follows or plays the mission.
+   * @type {(hash: string, staysStill: boolean) => void}
+   */
+  begin(hash, staysStill) {
+    const tick = /^#t=(\d+)$/.exec(hash)?.[1];
+    if (tick) this.seek(Number(tick));
+    else if (this.isLive) this.catchUp();
+    else if (!staysStill) this.toggle();
+  }
+
   /** @param {number} notches */
   shiftSpeed(notches) {
     this.speed = this.speeds[this.speeds.indexOf(this.speed) + notches] ?? this.speed;

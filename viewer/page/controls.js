@@ -8,7 +8,7 @@ import { recogniseGestures } from "./gestures.js";
 /**
  * @typedef {object} Controlled
  * @property {Clock} clock
- * @property {MapView} map
+ * @property {Pick<MapView, "camera" | "pointer">} map
  * @property {number | null} chosen the robot that the map follows
  * @property {(step: number) => void} chooseNext
  * @property {() => void} switchLayout

@@ -19,10 +19,11 @@ const TOTALS = {
 };
 
 /**
- * @param {Excerpt} excerpt
+ * @param {Pick<Excerpt, "caption" | "notices" | "isOver">
+ *   & {results: {status: string, error?: string | null} | null}} excerpt
  * @param {boolean} isCutOff whether the server has stopped answering
  */
-export function showFacts({ caption, notices, results, isOver }, isCutOff) {
+export function showHeading({ caption, notices, results, isOver }, isCutOff) {
   const { world, robots, policy, schedule } = caption;
   document.title = world ? `${world} · treescout` : "treescout";
   setText(byId("title"), world ?? "treescout mission");
@@ -39,7 +40,12 @@ export function showFacts({ caption, notices, results, isOver }, isCutOff) {
   byId("status").classList.toggle("alarming", status !== "complete" && status !== "live");
   const silent = isCutOff && "treescout has stopped answering. This is the last that it said.";
   setText(byId("notices"), [results?.error, ...notices, silent].filter(Boolean).join(" "));
+}
 
+/** @type {(excerpt: Excerpt, isCutOff: boolean) => void} */
+export function showFacts(excerpt, isCutOff) {
+  const { results } = excerpt;
+  showHeading(excerpt, isCutOff);
   byId("totals").hidden = !results;
   byId("totals").replaceChildren();
   for (const [key, label] of Object.entries(TOTALS)) {

@@ -1,7 +1,5 @@
 // Asks the server what has happened, until the mission is over.
 
-/** @import { Excerpt } from "./run.js" */
-
 /** In milliseconds: the shortest pause between two questions, and the longest. */
 const [BRISK, PATIENT] = [200, 1200];
 
@@ -9,6 +7,7 @@ const [BRISK, PATIENT] = [200, 1200];
 const DEADLINE = 30_000;
 
 /**
+ * @template {{isOver: boolean, cursor: string}} Excerpt
  * @param {(excerpt: Excerpt) => void} onNews
  * @param {() => void} onSilence
  */

@@ -37,11 +37,7 @@ class Page {
     connectControls(this);
     darkness.addEventListener("change", () => this.#recolour());
     new ResizeObserver(() => this.redraw()).observe(byId("stage"));
-
-    const tick = /^#t=(\d+)$/.exec(location.hash)?.[1];
-    if (tick) this.clock.seek(Number(tick));
-    else if (this.clock.isLive) this.clock.catchUp();
-    else if (!matchMedia("(prefers-reduced-motion: reduce)").matches) this.clock.toggle();
+    this.clock.begin(location.hash, matchMedia("(prefers-reduced-motion: reduce)").matches);
   }
 
   /** @param {Excerpt} excerpt */
@@ -127,7 +123,7 @@ const embedded = JSON.parse(byId("excerpt").textContent ?? "null");
 let page = embedded && new Page(embedded);
 if (!page) {
   followMission(
-    (excerpt) => (page ? page.hear(excerpt) : (page = new Page(excerpt))),
+    (/** @type {Excerpt} */ excerpt) => (page ? page.hear(excerpt) : (page = new Page(excerpt))),
     () => page && showFacts(page.run.latest, true),
   );
 }

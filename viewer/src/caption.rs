@@ -52,7 +52,8 @@ impl From<&Header> for Caption {
 
 /// A world's name for a heading.
 pub(crate) fn title(world: &str) -> String {
-    let is_file = !["gen:", "dir:", "exec:"].iter().any(|prefix| world.starts_with(prefix));
+    let is_file =
+        !["gen:", "floor:gen:", "dir:", "exec:"].iter().any(|prefix| world.starts_with(prefix));
     let file = Path::new(world).file_name().and_then(|name| name.to_str()).filter(|_| is_file);
     shorten(file.unwrap_or(world))
 }

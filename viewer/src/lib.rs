@@ -19,6 +19,7 @@
 //! ```
 
 mod caption;
+mod floor;
 mod page;
 mod plots;
 mod recorder;
@@ -27,7 +28,8 @@ mod recording;
 mod watch;
 
 pub use caption::Caption;
-pub use plots::write_plots;
+pub use floor::FloorRecorder;
+pub use plots::{write_floor_plots, write_plots};
 pub use recorder::Recorder;
 #[cfg(feature = "watch")]
 pub use watch::Watch;

@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use crate::recording::Excerpt;
-
 /// Nothing may be loaded, from anywhere.
 const POLICY: &str = "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; \
                       style-src 'unsafe-inline'";
@@ -14,7 +12,7 @@ macro_rules! files {
 
 /// Each module after those that it imports. They are joined into one, so no two may declare the
 /// same name, and each `import` must fit on a line.
-const MODULES: &[&str] = files![
+pub(crate) const GRAPH: &[&str] = files![
     "dom.js",
     "palette.js",
     "track.js",
@@ -41,8 +39,31 @@ const MODULES: &[&str] = files![
     "main.js",
 ];
 
+/// The same for the page of a floor.
+pub(crate) const FLOOR: &[&str] = files![
+    "dom.js",
+    "palette.js",
+    "camera.js",
+    "gestures.js",
+    "strokes.js",
+    "symbols.js",
+    "coverage.js",
+    "facts.js",
+    "clock.js",
+    "controls.js",
+    "live.js",
+    "floor-run.js",
+    "floor-map.js",
+    "floor-panels.js",
+    "floor-main.js"
+];
+
 /// Writes the page that replays `excerpt`, or without one, the page that asks its server.
-pub(crate) fn write_replay(mut out: impl Write, excerpt: Option<&Excerpt>) -> io::Result<()> {
+pub(crate) fn write_replay(
+    mut out: impl Write,
+    modules: &[&str],
+    excerpt: Option<&impl serde::Serialize>,
+) -> io::Result<()> {
     let allowed = match excerpt {
         Some(_) => "; script-src 'unsafe-inline'",
         None => "; script-src 'unsafe-inline'; connect-src 'self'",
@@ -53,7 +74,7 @@ pub(crate) fn write_replay(mut out: impl Write, excerpt: Option<&Excerpt>) -> io
     let json = serde_json::to_string(&excerpt)?.replace('<', "\\u003c");
     writeln!(out, "<script id=\"excerpt\" type=\"application/json\">{json}</script>")?;
     writeln!(out, "<script type=\"module\">")?;
-    let lines = MODULES.iter().flat_map(|module| module.lines());
+    let lines = modules.iter().flat_map(|module| module.lines());
     lines
         .filter(|line| !line.starts_with("import "))
         .try_for_each(|line| writeln!(out, "{line}"))?;

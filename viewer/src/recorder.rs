@@ -49,7 +49,7 @@ impl Recorder {
     /// Writes the page: one HTML file that works offline.
     pub fn write_page(&self, out: impl Write) -> io::Result<()> {
         let excerpt = self.lock().recording.excerpt(Cursor::default());
-        page::write_replay(out, Some(&excerpt))
+        page::write_replay(out, page::GRAPH, Some(&excerpt))
     }
 
     /// The sentences in which the page says how it falls short of the mission.

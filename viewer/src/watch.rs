@@ -15,7 +15,7 @@ use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use tokio::sync::oneshot;
 
-use crate::{Recorder, page};
+use crate::{FloorRecorder, Recorder, page};
 
 /// How long a page that is following the mission gets to ask how it ended, and then to hear it.
 const FAREWELL: Duration = Duration::from_secs(3);
@@ -30,8 +30,14 @@ pub struct Watch {
     server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
 }
 
+/// The recording of either kind of mission.
+enum Shown {
+    Graph(Recorder),
+    Floor(FloorRecorder),
+}
+
 struct Served {
-    recorder: Recorder,
+    shown: Shown,
     is_loopback: bool,
     /// When a page was last told that the mission is still running.
     followed: Mutex<Option<Instant>>,
@@ -46,11 +52,20 @@ impl Served {
 impl Watch {
     /// Listens on `address`. Port 0 picks a free port. Whoever can connect can see the mission.
     pub fn serve(recorder: &Recorder, address: impl ToSocketAddrs) -> io::Result<Self> {
+        Self::start(Shown::Graph(recorder.clone()), address)
+    }
+
+    /// The same for a mission on a floor.
+    pub fn serve_floor(recorder: &FloorRecorder, address: impl ToSocketAddrs) -> io::Result<Self> {
+        Self::start(Shown::Floor(recorder.clone()), address)
+    }
+
+    fn start(shown: Shown, address: impl ToSocketAddrs) -> io::Result<Self> {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
         let address = listener.local_addr()?;
         let served = Arc::new(Served {
-            recorder: recorder.clone(),
+            shown,
             is_loopback: address.ip().is_loopback(),
             followed: Mutex::new(None),
         });
@@ -127,7 +142,7 @@ async fn guard(State(served): State<Arc<Served>>, request: Request, next: Next) 
     response
 }
 
-/// Any web served can point a name of its own at this machine, and so read the mission through its
+/// Any web site can point a name of its own at this machine, and so read the mission through its
 /// visitor's browser. An address cannot be pointed. Any port will do, since a tunnel changes it.
 fn is_own_host(host: &str, is_loopback: bool) -> bool {
     let Ok(authority) = host.parse::<Authority>() else { return false };
@@ -137,9 +152,11 @@ fn is_own_host(host: &str, is_loopback: bool) -> bool {
     }
 }
 
-async fn live_page() -> Result<Html<Vec<u8>>, StatusCode> {
+async fn live_page(State(served): State<Arc<Served>>) -> Result<Html<Vec<u8>>, StatusCode> {
+    let modules = if let Shown::Floor(_) = served.shown { page::FLOOR } else { page::GRAPH };
     let mut html = Vec::new();
-    page::write_replay(&mut html, None).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
+    page::write_replay(&mut html, modules, None::<&()>)
+        .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
     Ok(Html(html))
 }
 
@@ -148,9 +165,15 @@ async fn news(
     State(served): State<Arc<Served>>,
     Path(cursor): Path<String>,
 ) -> Result<impl IntoResponse, StatusCode> {
-    let excerpt = served.recorder.news(cursor.parse().unwrap_or_default());
-    let json = serde_json::to_vec(&excerpt).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
-    if !excerpt.is_over {
+    let (json, is_over) = match &served.shown {
+        Shown::Graph(recorder) => {
+            let excerpt = recorder.news(cursor.parse().unwrap_or_default());
+            (serde_json::to_vec(&excerpt), excerpt.is_over)
+        }
+        Shown::Floor(recorder) => recorder.news(&cursor),
+    };
+    let json = json.map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)?;
+    if !is_over {
         *served.followed() = Some(Instant::now());
     }
     Ok(([(header::CONTENT_TYPE, "application/json")], json))

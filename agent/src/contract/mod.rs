@@ -30,6 +30,12 @@ pub enum Clause {
     Destination,
     /// A blocked move leaves the robot where it was.
     BlockedStays,
+    /// On a floor, the robot's pose and its map fit each other.
+    MapFits,
+    /// On a floor, the robot drives to its latest goal, and answers on the way.
+    Drives,
+    /// On a floor, a robot without a goal stands still.
+    Stops,
 }
 
 impl fmt::Display for Clause {
@@ -48,6 +54,9 @@ impl fmt::Display for Clause {
             }
             Self::Destination => "An exit that declares where it leads does lead there.",
             Self::BlockedStays => "A blocked move leaves the robot where it was.",
+            Self::MapFits => "The robot stands on free ground in its own map.",
+            Self::Drives => "The robot drives to its latest goal, and answers on the way.",
+            Self::Stops => "A robot without a goal stands still, and says `idle`.",
         })
     }
 }

@@ -10,7 +10,7 @@ use super::reply::{self, Outcome, Reply, View};
 use crate::quote::quote;
 use crate::{Answer, Breach, Clause, Passage, Request};
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
 
 /// A robot that is this deep among places without names may be going round a loop.
 const SUSPICIOUS_DEPTH: usize = 1000;

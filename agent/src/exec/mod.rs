@@ -1,6 +1,7 @@
 //! Adapters in any language: one process per robot, which speaks JSON lines.
 
 mod dialogue;
+mod floor;
 mod group;
 mod process;
 mod reply;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 pub use dialogue::replay_adapter_output;
 use dialogue::{BYE, DOCK, Dialogue, hello};
+pub use floor::{FloorAdapter, read_floor_answer};
 use process::Process;
 use treescout_protocol::{ExitId, Place, RobotId};
 
@@ -73,10 +75,13 @@ impl Adapter {
     ///
     /// Outside a tokio runtime that has I/O and time enabled.
     pub fn spawn(&self, robot: RobotId) -> Result<AdapterProcess, AdapterError> {
+        Ok(AdapterProcess { robot, process: Some(self.start()?), dialogue: None })
+    }
+
+    fn start(&self) -> Result<Process, AdapterError> {
         let mut command = tokio::process::Command::new(&self.program);
-        let process = Process::spawn(command.args(&self.arguments), self.timeout)
-            .map_err(|cause| AdapterError::Start { program: self.program.clone(), cause })?;
-        Ok(AdapterProcess { robot, process: Some(process), dialogue: None })
+        Process::spawn(command.args(&self.arguments), self.timeout)
+            .map_err(|cause| AdapterError::Start { program: self.program.clone(), cause })
     }
 }
 

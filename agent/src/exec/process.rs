@@ -12,9 +12,8 @@ use super::group::Group;
 use super::reply::{is_working, trim};
 use crate::quote::quote;
 
-/// The longest line that an adapter may print.
+/// The longest line that an adapter may print on a graph.
 const MAX_LINE_MIB: usize = 8;
-const MAX_LINE: usize = MAX_LINE_MIB << 20;
 
 /// How long an adapter has to exit after its last request.
 const PARTING: Duration = Duration::from_secs(3);
@@ -29,6 +28,8 @@ pub(super) struct Process {
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     patience: Duration,
+    /// In bytes.
+    longest: usize,
     /// Whether a request is unanswered, as when the call that made it was cancelled.
     is_busy: bool,
 }
@@ -39,7 +40,12 @@ impl Process {
         let mut child = group.spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
         let (input, output) =
             child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { group, child, input, output: BufReader::new(output), patience, is_busy: false })
+        let (output, longest) = (BufReader::new(output), MAX_LINE_MIB << 20);
+        Ok(Self { group, child, input, output, patience, longest, is_busy: false })
+    }
+
+    pub(super) fn with_longest_line(self, mib: usize) -> Self {
+        Self { longest: mib << 20, ..self }
     }
 
     /// Sends a request, and returns its answer: the next line, trimmed, that is not blank and does
@@ -59,7 +65,7 @@ impl Process {
 
     /// The next line that is not blank, after sending `request` if it `is_unsent`.
     async fn next_line(&mut self, request: &str, is_unsent: bool) -> Result<Vec<u8>, String> {
-        let Self { child, input, output, patience, is_busy, .. } = self;
+        let Self { child, input, output, patience, longest, is_busy, .. } = self;
         let mut line = Vec::new();
         let exchange = async {
             if is_unsent {
@@ -67,7 +73,7 @@ impl Process {
             }
             tokio::select! {
                 biased;
-                read = read_line(output, &mut line) => read,
+                read = read_line(output, &mut line, *longest) => read,
                 () = crash(child) => Ok(()),
             }
         };
@@ -81,8 +87,8 @@ impl Process {
                 patience.as_secs_f64()
             ),
             Ok(Err(error)) => format!("could not be read: {error}"),
-            Ok(Ok(())) if line.len() > MAX_LINE => {
-                format!("printed a line of more than {MAX_LINE_MIB} MiB")
+            Ok(Ok(())) if line.len() > *longest => {
+                format!("printed a line of more than {} MiB", *longest >> 20)
             }
             Ok(Ok(())) if !trim(&line).is_empty() => return Ok(trim(&line).to_vec()),
             Ok(Ok(())) => match timeout(GRACE, child.wait()).await {
@@ -138,11 +144,15 @@ async fn send(input: &mut ChildStdin, request: &str) {
 }
 
 /// Reads until `line` is not blank, is too long, or the output ends.
-async fn read_line(output: &mut BufReader<ChildStdout>, line: &mut Vec<u8>) -> io::Result<()> {
+async fn read_line(
+    output: &mut BufReader<ChildStdout>,
+    line: &mut Vec<u8>,
+    longest: usize,
+) -> io::Result<()> {
     loop {
         line.clear();
-        let length = output.take(MAX_LINE as u64 + 1).read_until(b'\n', line).await?;
-        if length == 0 || length > MAX_LINE || !trim(line).is_empty() {
+        let length = output.take(longest as u64 + 1).read_until(b'\n', line).await?;
+        if length == 0 || length > longest || !trim(line).is_empty() {
             return Ok(());
         }
     }

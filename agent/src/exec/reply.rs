@@ -99,7 +99,7 @@ fn length(object: &Map<String, Value>) -> Result<Option<Length>, String> {
 }
 
 /// The likely cause of a line that is not JSON.
-fn hint(line: &str) -> &'static str {
+pub(super) fn hint(line: &str) -> &'static str {
     if line.starts_with("{'") {
         "; write it with json.dumps, not print alone"
     } else if !line.starts_with('{') {

@@ -1,9 +1,11 @@
 //! `treescout adapter-check`.
 
 use anyhow::Context;
+use treescout::agent::floor::{CheckReport, check};
 use treescout::agent::{ContractReport, check_contract};
 use treescout::protocol::RobotId;
 
+use crate::floor::{self, FloorArgs};
 use crate::output::{self, counted};
 use crate::table::titled;
 use crate::team::team_size;
@@ -29,16 +31,21 @@ pub(crate) struct Args {
     world: WorldArgs,
     #[command(flatten)]
     conditions: ConditionArgs,
+    #[command(flatten)]
+    floor: FloorArgs,
 }
 
 #[derive(serde::Serialize)]
-struct Json<'a> {
+struct Json<'a, T> {
     passed: bool,
     #[serde(flatten)]
-    report: &'a ContractReport,
+    report: &'a T,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+    if args.floor.applies_to(Some(&args.world.world))? {
+        return on_floor(args);
+    }
     let source = args.world.open_under(&args.conditions)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let mut unstarted = None;
@@ -58,6 +65,43 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     } else {
         output::print(describe(&report))?;
     }
+    Ok(Verdict::passed_if(passed))
+}
+
+fn on_floor(args: &Args) -> anyhow::Result<Verdict> {
+    floor::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
+    let mut settings = args.floor.settings(args.world.reading.options(args.world.seed), None)?;
+    floor::place(&mut settings, &args.conditions, &[])?;
+    let source = floor::open(&args.world.world, &settings)?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let (robot, report) = runtime.context("cannot start the runtime")?.block_on(async {
+        let mut last = (0, CheckReport::default());
+        for robot in 0..args.robots {
+            if last.1.breach.is_none() {
+                last = (
+                    robot,
+                    check(&mut *source.robot(RobotId(robot))?, settings.mission.radius).await,
+                );
+            }
+        }
+        anyhow::Ok(last)
+    })?;
+    let passed = report.breach.is_none();
+    if args.json {
+        output::print_json(&Json { passed, report: &report })?;
+        return Ok(Verdict::passed_if(passed));
+    }
+    let titles = std::iter::once("Seen").chain(std::iter::repeat(""));
+    let mut rows: Vec<_> =
+        titles.zip(report.steps.iter().map(|step| format!("it {step}"))).collect();
+    if let Some(breach) = &report.breach {
+        rows.extend([
+            ("Breach", format!("robot {robot}: {breach}")),
+            ("Rule", breach.clause.to_string()),
+        ]);
+    }
+    rows.push(("Status", if passed { "passed" } else { "failed" }.to_owned()));
+    output::print(titled(&rows, 12))?;
     Ok(Verdict::passed_if(passed))
 }
 

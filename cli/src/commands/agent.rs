@@ -7,6 +7,7 @@ use treescout::harness::run_briefed;
 use treescout::protocol::RobotId;
 use treescout::protocol::link::Address;
 
+use crate::floor::{self, FloorArgs};
 use crate::interrupt::Signals;
 use crate::network::NetworkArgs;
 use crate::output;
@@ -46,6 +47,11 @@ pub(crate) struct Args {
     conditions: ConditionArgs,
     #[command(flatten)]
     network: NetworkArgs,
+    #[command(flatten)]
+    floor: FloorArgs,
+    /// The speed of a simulated robot on a floor, in metres a second [default: 0.5]
+    #[arg(long, value_name = "V", help_heading = "Floors")]
+    speed: Option<f64>,
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
@@ -59,10 +65,26 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     options.pace = Duration::from_millis(args.pace.into());
     options.patience = args.timeout;
     options.return_after = args.return_after;
-    let source = args.world.open_under(&args.conditions)?;
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(async {
+        if args.floor.applies_to(Some(&args.world.world))? {
+            floor::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
+            let mut settings =
+                args.floor.settings(args.world.reading.options(args.world.seed), None)?;
+            floor::place(&mut settings, &args.conditions, args.speed.as_slice())?;
+            let source = floor::open(&args.world.world, &settings)?;
+            let (mut signals, mut body) = (Signals::new()?, source.robot(robot)?);
+            return Ok(treescout::agent::floor::join(
+                &mut *body,
+                &mut *link,
+                options,
+                signals.next(),
+            )
+            .await);
+        }
+        floor::refuse([("--speed", args.speed.is_some())], "needs a floor: world")?;
+        let source = args.world.open_under(&args.conditions)?;
         let mut signals = Signals::new()?;
         let mut environment = source.environment(robot)?;
         anyhow::Ok(join(&mut *environment, &mut *link, options, signals.next()).await)

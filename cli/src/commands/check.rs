@@ -83,7 +83,7 @@ struct FailureReport {
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let files = args.save.as_deref().map(|name| Files::prepare(name, args)).transpose()?;
-    let mut check = Check::new(args.team.robots).policy(args.team.policy.clone()).seed(args.seed);
+    let mut check = Check::new(args.team.robots).policy(args.team.policy()?).seed(args.seed);
     check = check.up_to(args.up_to.unwrap_or(0));
     if let Some(spec) = &args.world {
         check = check.world(world::open(spec, &args.reading.options(args.seed))?.to_world()?);
@@ -135,7 +135,7 @@ fn save(
     }
     let (robots, script) = (robots.to_string(), format!("script:{script_path}"));
     let rest =
-        ["-k", &robots, "--policy", args.team.policy.name(), "--audit", "--schedule", &script];
+        ["-k", &robots, "--policy", args.team.policy_name(), "--audit", "--schedule", &script];
     Ok(Some(shell_words::join(words.iter().map(String::as_str).chain(rest))))
 }
 
@@ -194,7 +194,7 @@ impl Files {
 impl<'a> Report<'a> {
     fn new(findings: &'a Findings, args: &'a Args, replay: Option<String>) -> Self {
         Self {
-            policy: args.team.policy.name(),
+            policy: args.team.policy_name(),
             robots: args.team.robots,
             worlds: findings.worlds,
             sampled_worlds: findings.sampled_worlds,

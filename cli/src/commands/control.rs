@@ -10,6 +10,7 @@ use treescout::protocol::link::{Address, ControlError, ask};
 use treescout::protocol::{Control, Instruction, Query, RobotId};
 
 use crate::files::{WorldFile, require_distinct};
+use crate::floor::{self, MapFile};
 use crate::network::NetworkArgs;
 use crate::output::{self, Count, counted, one_line};
 use crate::seconds::seconds;
@@ -106,8 +107,15 @@ impl Command {
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
+    let floor_map = match &args.command {
+        Command::Map { file } if MapFile::is_named(file) => {
+            require_distinct(args.network.files().chain([&**file, &MapFile::image_path(file)]))?;
+            Some(MapFile::prepare(file)?)
+        }
+        _ => None,
+    };
     let map = match &args.command {
-        Command::Map { file } => {
+        Command::Map { file } if floor_map.is_none() => {
             require_distinct(args.network.files().chain([&**file]))?;
             Some(WorldFile::prepare(file)?)
         }
@@ -132,13 +140,21 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let answer = match (&args.command, map) {
         (Command::Status, _) => {
             let json: serde_json::Value = serde_json::from_str(&answer).context(UNREADABLE)?;
-            match serde_json::from_str(&answer).ok().filter(|_| !args.json) {
-                Some(overview) => output::print(describe(&overview))?,
+            let on_graph = serde_json::from_str(&answer).ok().map(|overview| describe(&overview));
+            let on_floor = || {
+                serde_json::from_str(&answer)
+                    .ok()
+                    .map(|overview| floor::plain::describe_overview(&overview))
+            };
+            match on_graph.or_else(on_floor).filter(|_| !args.json) {
+                Some(text) => output::print(text)?,
                 None => output::print_json(&json)?,
             }
             return Ok(Verdict::Passed);
         }
         (_, Some(file)) => {
+            let is_floor = serde_json::from_str::<treescout::floor::Chart>(&answer).is_ok();
+            anyhow::ensure!(!is_floor, "a floor is saved as a ROS map, so name a .yaml file");
             let chart: Chart = serde_json::from_str(&answer).context(UNREADABLE)?;
             if chart.places.is_empty() {
                 output::tell("error: there is no map yet, because no robot has reported a place");
@@ -147,6 +163,18 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
             let has_positions = chart.places.iter().all(|place| place.1.is_some());
             file.write_with(has_positions, |format, out| write_chart(&chart, format, out))?;
             format!("saved {}", counted(chart.places.len() as u64, "place"))
+        }
+        _ if let Some(file) = floor_map => {
+            let chart = serde_json::from_str::<treescout::floor::Chart>(&answer).ok();
+            let chart = chart.context(
+                "only a floor is saved as a ROS map: name a .csv, .graphml or .dot file",
+            )?;
+            let Some(patch) = chart.to_patch() else {
+                output::tell("error: there is no map yet, because no robot has reported a cell");
+                return Ok(Verdict::Failed);
+            };
+            let saved = format!("saved {} by {} cells", patch.width, patch.height());
+            file.write(&treescout::harness::floor::RosMap(patch)).map(|()| saved)?
         }
         _ => answer,
     };

@@ -8,6 +8,7 @@ use treescout::protocol::link::{Address, LinkError};
 use treescout::viewer::Caption;
 use treescout::{Exploration, RunError};
 
+use crate::floor::{self, FloorArgs};
 use crate::network::NetworkArgs;
 use crate::output::{self, counted};
 use crate::pause::PauseArgs;
@@ -47,12 +48,27 @@ pub(crate) struct Args {
     /// Join the Zenoh router that already runs at ADDR, instead of being the router
     #[arg(long, help_heading = "Network")]
     zenoh_router: bool,
+    #[command(flatten)]
+    floor: FloorArgs,
+    /// The side of a cell of the team's map [default: 0.1]
+    #[arg(long, value_name = "METRES", requires = "floor", help_heading = "Floors")]
+    cell: Option<f64>,
 }
 
-pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
-    let mut report = args.report.prepare(args.network.files().chain(args.pause.journal()))?;
+pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+    match coordinate(args) {
+        Err(error)
+            if matches!(error.downcast_ref(), Some(RunError::Link(LinkError::TokenNeeded(_)))) =>
+        {
+            bail!("{error}: give every end the same --token-file, or set TREESCOUT_TOKEN")
+        }
+        verdict => verdict,
+    }
+}
+
+fn coordinate(args: &Args) -> anyhow::Result<Verdict> {
     let robots = counted(args.team.robots.into(), "robot");
-    let mut fleet = Fleet::new(args.network.complete(args.listen, args.zenoh_router)?)
+    let mut fleet = Fleet::new(args.network.complete(args.listen.clone(), args.zenoh_router)?)
         .on_listening(move |address| output::tell(format!("listening on {address} for {robots}")));
     if let Some(token) = args.network.token()? {
         fleet = fleet.token(token);
@@ -60,22 +76,33 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     if let Some(silence) = args.lost_after {
         fleet = fleet.lost_after(silence);
     }
+    if args.floor.applies_to(None)? {
+        let given = [
+            ("--traffic", args.routing.traffic),
+            ("--audit", args.audit),
+            ("--troubles", args.floor.has_troubles()),
+        ];
+        floor::refuse(given, "does not apply to the coordinator of a floor")?;
+        let options = args.floor.options(args.cell, args.routing.retries)?;
+        let exploration = treescout::harness::floor::Exploration::fleet(fleet, options);
+        return floor::explore(
+            exploration,
+            None,
+            (&args.team, &args.pause, &args.report),
+            args.network.files(),
+        );
+    }
+    let mut report = args.report.prepare(args.network.files().chain(args.pause.journal()))?;
+    let policy = args.team.policy()?;
     args.team.advise();
-    let caption = Caption::new(args.team.robots, args.team.policy.name());
+    let caption = Caption::new(args.team.robots, policy.name());
 
     let mut progress = Progress::new(None);
     let exploration = Exploration::fleet(fleet)
         .robots(args.team.robots)
-        .policy(args.team.policy)
+        .policy(policy)
         .audit(args.audit)
         .on_progress(move |mission| progress.show(mission));
     let exploration = args.report.record(args.routing.apply(exploration), caption, &mut report)?;
-    match args.pause.run(exploration) {
-        Err(error)
-            if matches!(error.downcast_ref(), Some(RunError::Link(LinkError::TokenNeeded(_)))) =>
-        {
-            bail!("{error}: give every end the same --token-file, or set TREESCOUT_TOKEN")
-        }
-        outcome => report.deliver(&outcome?),
-    }
+    report.deliver(&args.pause.run(exploration)?)
 }

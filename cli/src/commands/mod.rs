@@ -15,6 +15,8 @@ mod traverse;
 mod verify;
 mod view;
 
+pub(crate) use compare::as_text;
+
 use crate::verdict::Verdict;
 
 #[derive(clap::Subcommand)]
@@ -57,7 +59,7 @@ impl Command {
             Self::Info(args) => info::execute(&args),
             Self::View(args) => view::execute(args),
             Self::Compare(args) => compare::execute(&args),
-            Self::Coordinator(args) => coordinator::execute(*args),
+            Self::Coordinator(args) => coordinator::execute(&args),
             Self::Agent(args) => agent::execute(*args),
             Self::Control(args) => control::execute(args),
             Self::AdapterCheck(args) => adapter_check::execute(&args),

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use treescout::WorldOptions;
-use treescout::harness::trace::{self, Reader, Verification};
+use treescout::harness::floor;
+use treescout::harness::trace::{self, Reader};
 
 use crate::output::{self, Count, counted};
 use crate::verdict::Verdict;
@@ -18,7 +19,7 @@ Example:
   treescout run gen:maze,n=400 --seed 7 --trace maze.jsonl
   treescout verify gen:maze,n=400 maze.jsonl")]
 pub(crate) struct Args {
-    /// A file, gen:FAMILY,key=value,... or dir:PATH
+    /// A file, gen:FAMILY,key=value,..., floor:MAP or dir:PATH
     world: String,
     /// What --trace wrote
     trace: PathBuf,
@@ -33,13 +34,16 @@ pub(crate) struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Report<'a> {
+struct Report<'a, T> {
     valid: bool,
     #[serde(flatten)]
-    found: &'a Verification,
+    found: &'a T,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+    if floor::Source::is_floor(&args.world) || floor::trace::Reader::recognises(&args.trace) {
+        return on_floor(args);
+    }
     let trace = match Reader::open(&args.trace) {
         Err(error) if Path::new(&args.world).is_file() && Reader::open(&args.world).is_ok() => {
             bail!("{error} (give the world first, then the trace)")
@@ -61,6 +65,26 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         output::print(format_args!(
             "valid: {nodes}, {moves} to explore, {home} to come home{rounds}"
         ))?;
+    }
+    Ok(Verdict::passed_if(valid))
+}
+
+fn on_floor(args: &Args) -> anyhow::Result<Verdict> {
+    let trace = floor::trace::Reader::open(&args.trace)?;
+    let mut settings = trace.header().settings.clone();
+    settings.reading = options(args, settings.reading);
+    settings.mission.cell = settings.reading.cell.unwrap_or(settings.mission.cell);
+    let found = floor::verify(&crate::floor::open(&args.world, &settings)?, trace)?;
+    let valid = found.flaw.is_none();
+    if args.json {
+        output::print_json(&Report { valid, found: &found })?;
+    } else if let Some(flaw) = &found.flaw {
+        output::print(format_args!("invalid: {flaw}"))?;
+    } else {
+        let (percent, area) =
+            ((found.coverage * 1e3).floor() / 10.0, Count(found.area.round() as u64));
+        let metres = Count(found.distance.round() as u64);
+        output::print(format_args!("valid: {percent:.1}% of {area} m² seen, {metres} m driven"))?;
     }
     Ok(Verdict::passed_if(valid))
 }

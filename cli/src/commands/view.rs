@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use treescout::viewer::Recorder;
+use treescout::harness::floor::trace::Reader;
+use treescout::viewer::{FloorRecorder, Recorder};
 
 use crate::files::require_distinct;
 use crate::output;
-use crate::report::PageFile;
+use crate::report::{PageFile, Recorded};
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
@@ -22,7 +23,11 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
-    let recorder = Recorder::from_trace(&args.trace)?;
+    let recorder = if Reader::recognises(&args.trace) {
+        Recorded::Floor(FloorRecorder::from_trace(&args.trace)?)
+    } else {
+        Recorded::Graph(Recorder::from_trace(&args.trace)?)
+    };
     let path = args.html.clone().unwrap_or_else(|| args.trace.with_extension("html"));
     require_distinct([&*args.trace, &*path])?;
     PageFile::prepare(&path)?.write(&recorder)?;

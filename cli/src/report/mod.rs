@@ -6,11 +6,12 @@ mod plain;
 use std::path::{Path, PathBuf};
 
 use treescout::coordinator::Ending;
-use treescout::viewer::Caption;
+use treescout::viewer::{Caption, Recorder};
 use treescout::{Exploration, Outcome};
 
-pub(crate) use page::PageFile;
 use page::{Page, PageArgs};
+pub(crate) use page::{PageFile, Recorded};
+pub(crate) use plain::{list, status};
 
 use crate::files::{WorldFile, require_distinct};
 use crate::output;
@@ -20,16 +21,16 @@ use crate::verdict::Verdict;
 pub(crate) struct ReportArgs {
     /// Write every move to this file, as JSON Lines
     #[arg(long, value_name = "FILE")]
-    trace: Option<PathBuf>,
+    pub(crate) trace: Option<PathBuf>,
     /// Save the discovered map: as GraphML (.graphml), DOT (.dot, .gv), an edge list (.csv) or a
-    /// Nav2 route graph (.geojson)
+    /// Nav2 route graph (.geojson). A floor is saved as a ROS map (.yaml)
     #[arg(long, value_name = "FILE")]
-    map_out: Option<PathBuf>,
+    pub(crate) map_out: Option<PathBuf>,
     #[command(flatten)]
-    page: PageArgs,
+    pub(crate) page: PageArgs,
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub(crate) json: bool,
 }
 
 /// The outputs of a mission, known to be writable.
@@ -40,14 +41,17 @@ pub(crate) struct Report {
 }
 
 impl ReportArgs {
+    /// The files that these arguments name.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.trace, &self.map_out, &self.page.html].into_iter().filter_map(Option::as_deref)
+    }
+
     /// Finds any fault in the outputs before the mission starts. None may overwrite one of `others`.
     pub(crate) fn prepare<'a>(
         &'a self,
         others: impl IntoIterator<Item = &'a Path>,
     ) -> anyhow::Result<Report> {
-        let outputs =
-            [&self.trace, &self.map_out, &self.page.html].into_iter().filter_map(Option::as_deref);
-        require_distinct(outputs.chain(others))?;
+        require_distinct(self.files().chain(others))?;
         let map = self.map_out.as_deref().map(WorldFile::prepare).transpose()?;
         Ok(Report { map, page: None, json: self.json })
     }
@@ -62,9 +66,10 @@ impl ReportArgs {
         if let Some(path) = &self.trace {
             exploration = exploration.trace(path);
         }
-        report.page = self.page.open(caption)?;
-        if let Some(page) = &report.page {
-            exploration = exploration.observe(page.recorder.clone());
+        let recorder = Recorder::new(caption);
+        report.page = self.page.open_with(|| Recorded::Graph(recorder.clone()))?;
+        if report.page.is_some() {
+            exploration = exploration.observe(recorder);
         }
         Ok(exploration)
     }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use treescout::viewer::{Caption, Recorder, Watch};
+use treescout::viewer::{FloorRecorder, Recorder, Watch};
 
 use crate::files::OutputFile;
 use crate::interrupt::Signals;
@@ -14,7 +14,7 @@ use crate::output;
 pub(crate) struct PageArgs {
     /// Save a replay: one page that works offline
     #[arg(long, value_name = "FILE")]
-    pub(super) html: Option<PathBuf>,
+    pub(crate) html: Option<PathBuf>,
     /// Serve a live, read-only page on a free port of this machine
     #[arg(long)]
     watch: bool,
@@ -23,25 +23,37 @@ pub(crate) struct PageArgs {
     watch_at: Option<String>,
 }
 
+/// The recording of either kind of mission.
+pub(crate) enum Recorded {
+    Graph(Recorder),
+    Floor(FloorRecorder),
+}
+
 /// The page of one mission.
-pub(super) struct Page {
-    pub(super) recorder: Recorder,
+pub(crate) struct Page {
+    recorder: Recorded,
     file: Option<PageFile>,
     watch: Option<Watch>,
 }
 
 impl PageArgs {
     /// Starts recording and serving, if a page is wanted.
-    pub(super) fn open(&self, caption: Caption) -> anyhow::Result<Option<Page>> {
+    pub(crate) fn open_with(
+        &self,
+        record: impl FnOnce() -> Recorded,
+    ) -> anyhow::Result<Option<Page>> {
         let address = self.watch_at.as_deref().or(self.watch.then_some("127.0.0.1:0"));
         if self.html.is_none() && address.is_none() {
             return Ok(None);
         }
         let file = self.html.as_deref().map(PageFile::prepare).transpose()?;
-        let recorder = Recorder::new(caption);
+        let recorder = record();
         let serve = |address| {
-            Watch::serve(&recorder, address)
-                .with_context(|| format!("cannot serve the live page at the HOST:PORT {address:?}"))
+            match &recorder {
+                Recorded::Graph(recorder) => Watch::serve(recorder, address),
+                Recorded::Floor(recorder) => Watch::serve_floor(recorder, address),
+            }
+            .with_context(|| format!("cannot serve the live page at the HOST:PORT {address:?}"))
         };
         let watch = address.map(serve).transpose()?;
         if let Some(watch) = &watch {
@@ -52,13 +64,13 @@ impl PageArgs {
 }
 
 impl Page {
-    pub(super) fn save(&self) -> anyhow::Result<()> {
+    pub(crate) fn save(&self) -> anyhow::Result<()> {
         self.file.as_ref().map_or(Ok(()), |file| file.write(&self.recorder))
     }
 
     /// Keeps serving until Ctrl-C, if a person is at the terminal. A simulated mission is over
     /// before anyone can open its page, but a script must not be kept waiting.
-    pub(super) fn linger(&self) -> anyhow::Result<()> {
+    pub(crate) fn linger(&self) -> anyhow::Result<()> {
         let attended =
             io::stdin().is_terminal() && io::stdout().is_terminal() && io::stderr().is_terminal();
         let Some(watch) = self.watch.as_ref().filter(|_| attended) else { return Ok(()) };
@@ -80,9 +92,16 @@ impl PageFile {
     }
 
     /// Writes the page, and passes on its notices.
-    pub(crate) fn write(&self, recorder: &Recorder) -> anyhow::Result<()> {
-        self.0.write(|out| recorder.write_page(out))?;
-        recorder.notices().iter().for_each(|notice| output::tell(format_args!("note: {notice}")));
+    pub(crate) fn write(&self, recorded: &Recorded) -> anyhow::Result<()> {
+        let notices = match recorded {
+            Recorded::Graph(graph) => {
+                self.0.write(|out| graph.write_page(out)).map(|()| graph.notices())
+            }
+            Recorded::Floor(floor) => {
+                self.0.write(|out| floor.write_page(out)).map(|()| floor.notices())
+            }
+        };
+        notices?.iter().for_each(|notice| output::tell(format_args!("note: {notice}")));
         Ok(())
     }
 }

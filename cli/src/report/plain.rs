@@ -28,7 +28,15 @@ pub(super) fn describe(summary: &Summary) -> String {
         format!("robot {}{}: {}", robot.robot, place.unwrap_or_default(), one_line(&robot.reason))
     });
     rows.extend(list("Left out", left_out));
-    rows.push(("Status", status(summary)));
+    rows.push((
+        "Status",
+        status(
+            summary.status,
+            summary.error.as_deref(),
+            summary.all_home && summary.nodes > 0,
+            summary.unexplored,
+        ),
+    ));
     titled(&rows, 11)
 }
 
@@ -99,27 +107,32 @@ fn guarantee(summary: &Summary) -> Option<String> {
     Some(format!("at most {} to explore, under any schedule", counted(summary.move_bound?, "move")))
 }
 
-fn status(summary: &Summary) -> String {
-    let why = match (summary.status, &summary.error) {
-        (Ending::Complete, _) if summary.all_home => return "complete".to_owned(),
+pub(crate) fn status(
+    ending: Ending,
+    error: Option<&str>,
+    all_home: bool,
+    unexplored: u64,
+) -> String {
+    let why = match (ending, error) {
+        (Ending::Complete, _) if all_home => return "complete".to_owned(),
         (Ending::Complete, _) => return "complete, but not every robot is home".to_owned(),
         (_, Some(error)) => one_line(error),
         (Ending::RobotsLost, _) => "every robot was lost or stopped".to_owned(),
         (Ending::Stalled, _) => "the policy has no work for the robots that are left".to_owned(),
         (Ending::TimedOut, _) => "the time ran out".to_owned(),
         (Ending::Recalled, _) => "recalled by an operator".to_owned(),
-        (Ending::Obstructed, _) if summary.unexplored > 0 => {
+        (Ending::Obstructed, _) if unexplored > 0 => {
             "obstructed, with work left that no robot could get to".to_owned()
         }
         (Ending::Obstructed, _) => "obstructed, with a robot that cannot get home".to_owned(),
         (ending, _) => ending.to_string(),
     };
-    let home = if summary.all_home && summary.nodes > 0 { "; every robot is home" } else { "" };
+    let home = if all_home { "; every robot is home" } else { "" };
     format!("incomplete: {why}{home}")
 }
 
 /// The first few `items`, with `title` beside the first.
-fn list(
+pub(crate) fn list(
     title: &'static str,
     items: impl ExactSizeIterator<Item = String>,
 ) -> impl Iterator<Item = (&'static str, String)> {

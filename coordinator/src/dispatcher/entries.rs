@@ -1,6 +1,7 @@
 //! The facts of a mission as a list, from which its whole state can be rebuilt.
 
 use serde::{Deserialize, Serialize};
+use treescout_protocol::codec::CodecError;
 use treescout_protocol::{Command, ExitId, Instruction, Name, Report, RobotId};
 
 use super::Dispatcher;
@@ -32,10 +33,22 @@ pub enum Entry {
 }
 
 impl Dispatcher {
-    /// The entries since the last call. Make them durable before delivering the orders that are
-    /// waiting: a restart then never forgets what a robot was told.
-    pub(crate) fn drain_entries(&mut self) -> impl Iterator<Item = Entry> + '_ {
-        self.entries.iter_mut().flat_map(|entries| entries.drain(..))
+    /// Appends the new entries to `bytes`, until there are `enough` bytes. Make them durable before
+    /// delivering the orders that are waiting: a restart then never forgets what a robot was told.
+    pub(crate) fn store_entries(
+        &mut self,
+        bytes: &mut Vec<u8>,
+        enough: usize,
+    ) -> Result<(), CodecError> {
+        let Some(entries) = &mut self.entries else { return Ok(()) };
+        let mut rest = std::mem::take(entries).into_iter();
+        while bytes.len() < enough
+            && let Some(entry) = rest.next()
+        {
+            crate::journal::write_entry(entry, bytes)?;
+        }
+        entries.extend(rest);
+        Ok(())
     }
 
     #[inline]

@@ -32,7 +32,7 @@ enum Version1 {
 }
 
 /// Appends `entry` to `bytes`.
-pub(super) fn write(entry: Entry, bytes: &mut Vec<u8>) -> Result<(), CodecError> {
+pub(crate) fn write(entry: Entry, bytes: &mut Vec<u8>) -> Result<(), CodecError> {
     match entry {
         Entry::Report { report, .. } => {
             let mut message = Vec::new();

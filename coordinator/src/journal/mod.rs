@@ -14,10 +14,12 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use disk::Disk;
+pub(crate) use format::write as write_entry;
+use treescout_protocol::codec::CodecError;
 use treescout_protocol::{Name, codec};
 
 use crate::dispatcher::Replay;
-use crate::{Dispatcher, Entry, Fault};
+use crate::{Dispatch, Dispatcher, Entry, Fault};
 
 const FORMAT: &[u8] = b"treescout journal ";
 const FIRST_LINE: &[u8] = b"treescout journal 2\n";
@@ -183,7 +185,32 @@ impl Journal {
             replay.end_version_1(is_policy_frozen);
         }
         replay.finish();
-        let torn = bytes.len() as u64 - self.length;
+        self.settle()
+    }
+
+    /// Like [`Journal::replay`], for a mission whose entries are the fields that `load` reads.
+    ///
+    /// Not part of the stable API: it is public for the missions on floors.
+    #[doc(hidden)]
+    pub fn replay_fields<T>(
+        &mut self,
+        load: impl Fn(u8, &[u8]) -> Result<Option<T>, CodecError>,
+        mut apply: impl FnMut(T) -> Result<(), Fault>,
+    ) -> Result<(), JournalError> {
+        let Some(Found { bytes, bodies, .. }) = &self.found else { return Ok(()) };
+        for body in bodies.iter().skip(1) {
+            let mut group = &bytes[body.clone()];
+            while !group.is_empty() {
+                let entry = codec::next_field(&mut group).and_then(|(tag, value)| load(tag, value));
+                entry.map_err(|_| unreadable(body))?.map_or(Ok(()), &mut apply)?;
+            }
+        }
+        self.settle()
+    }
+
+    /// Makes a journal that has been replayed ready for new entries.
+    fn settle(&mut self) -> Result<(), JournalError> {
+        let torn = self.found.as_ref().map_or(0, |found| found.bytes.len() as u64 - self.length);
         if torn > 0 {
             tracing::warn!("dropping {torn} bytes that were half written at the journal's end");
             self.disk.truncate(self.length)?;
@@ -206,14 +233,14 @@ impl Journal {
     /// Makes the dispatcher's new entries durable, as one group. Returns whether its orders may be
     /// delivered: if the journal cannot be written, the mission fails.
     #[must_use]
-    pub fn commit(&mut self, dispatcher: &mut Dispatcher) -> bool {
+    pub fn commit(&mut self, dispatcher: &mut dyn Dispatch) -> bool {
         let written = self.write_entries(dispatcher);
         written.map_err(|error| self.give_up(&error, dispatcher)).is_ok()
     }
 
     /// Commits, and ends with an empty record, so that later damage to the last group cannot pass
     /// for a torn tail.
-    pub fn close(mut self, dispatcher: &mut Dispatcher) {
+    pub fn close(mut self, dispatcher: &mut dyn Dispatch) {
         if self.commit(dispatcher) && self.has_grown {
             self.record.resize(records::HEADER, 0);
             // Everything of value is durable already.
@@ -221,28 +248,27 @@ impl Journal {
         }
     }
 
-    fn give_up(&mut self, error: &io::Error, dispatcher: &mut Dispatcher) {
+    fn give_up(&mut self, error: &io::Error, dispatcher: &mut dyn Dispatch) {
         self.broken = true;
         dispatcher.fail(Fault::new(format!("cannot write the journal: {error}")));
     }
 
-    fn write_entries(&mut self, dispatcher: &mut Dispatcher) -> io::Result<()> {
+    fn write_entries(&mut self, dispatcher: &mut dyn Dispatch) -> io::Result<()> {
         if self.broken || self.found.is_some() {
             return Err(io::Error::other("it has not been replayed since it was opened or failed"));
         }
-        let mut entries = dispatcher.drain_entries().peekable();
-        while entries.peek().is_some() {
+        loop {
+            self.record.resize(records::HEADER, 0);
+            dispatcher.store_entries(&mut self.record, GROUP_BYTES).map_err(io::Error::other)?;
+            if self.record.len() == records::HEADER {
+                return Ok(());
+            }
             if std::mem::take(&mut self.is_version_1) {
                 self.disk.overwrite(FORMAT.len() as u64, FIRST_LINE[FORMAT.len()])?;
                 self.disk.sync()?;
             }
-            self.record.resize(records::HEADER, 0);
-            while let Some(entry) = entries.next_if(|_| self.record.len() < GROUP_BYTES) {
-                format::write(entry, &mut self.record).map_err(io::Error::other)?;
-            }
             self.write_record()?;
         }
-        Ok(())
     }
 
     fn write_record(&mut self) -> io::Result<()> {

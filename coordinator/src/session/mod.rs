@@ -1,5 +1,6 @@
 //! The coordinator's dealings with a network that fails: a state machine, with time as an argument.
 
+mod dispatch;
 mod operators;
 mod seats;
 mod serve;
@@ -10,16 +11,16 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::time::Duration;
 
+pub use dispatch::{Dispatch, Standing, refuse_report};
 use seats::{Peer, Seat};
 pub use serve::serve;
 use treescout_protocol::codec::VERSION;
 use treescout_protocol::link::{ConnectionId, Event};
 use treescout_protocol::{
-    DEFAULT_BEAT, Order, Refusal, Remedy, RobotId, SILENT_BEATS, ToAgent, ToCoordinator, Token,
-    remark,
+    DEFAULT_BEAT, Refusal, Remedy, RobotId, SILENT_BEATS, ToAgent, ToCoordinator, Token, remark,
 };
 
-use crate::{Dispatcher, Ending, Journal, Receipt, Rejection, Status};
+use crate::{Dispatcher, Ending, Journal, Status};
 
 /// How many connections may be open without having said hello. One more evicts the oldest.
 const MAX_HANDSHAKES: usize = 512;
@@ -103,8 +104,8 @@ pub enum Output {
 /// assert!(!session.dispatcher().is_connected(robot));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Session {
-    dispatcher: Dispatcher,
+pub struct Session<D = Dispatcher> {
+    dispatcher: D,
     journal: Option<Journal>,
     options: SessionOptions,
     beat: Duration,
@@ -139,11 +140,11 @@ enum Phase {
     Over(Ending),
 }
 
-impl Session {
+impl<D: Dispatch> Session<D> {
     /// Serves `dispatcher`, into which `journal` has been replayed. The robots that were connected
     /// when the journal ended count as connected until they have had time to come back.
     pub fn new(
-        dispatcher: Dispatcher,
+        dispatcher: D,
         journal: Option<Journal>,
         options: SessionOptions,
         now: Duration,
@@ -151,7 +152,7 @@ impl Session {
         let millis = (options.lost_after / SILENT_BEATS).as_millis().clamp(1, u32::MAX.into());
         let beat = Duration::from_millis(millis as u64);
         let mut session = Self {
-            seats: dispatcher.mission().robots().map(|_| Seat::default()).collect(),
+            seats: dispatcher.robot_ids().map(|_| Seat::default()).collect(),
             dispatcher,
             journal,
             options,
@@ -169,7 +170,7 @@ impl Session {
     }
 
     /// The dispatcher as it stands.
-    pub fn dispatcher(&self) -> &Dispatcher {
+    pub fn dispatcher(&self) -> &D {
         &self.dispatcher
     }
 
@@ -232,7 +233,7 @@ impl Session {
             self.refuse(connection, Remedy::Reconnect, "no hello came in time");
         }
         self.signal_everyone();
-        self.dispatcher.mission().robots().for_each(|robot| self.check_silence(robot));
+        self.dispatcher.robot_ids().for_each(|robot| self.check_silence(robot));
         self.follow_dispatcher();
         self.announce_idleness();
     }
@@ -281,7 +282,7 @@ impl Session {
     }
 
     /// Closes the journal, and returns the dispatcher for its results.
-    pub fn finish(mut self) -> Dispatcher {
+    pub fn finish(mut self) -> D {
         if let Some(journal) = self.journal {
             journal.close(&mut self.dispatcher);
         }
@@ -306,44 +307,18 @@ impl Session {
         else {
             return self.refuse(connection, Remedy::Reconnect, "a message came before the welcome");
         };
-        match message {
-            _ if !self.is_open() => {}
-            ToCoordinator::Report(report) if (report.robot, report.life) != (robot, life) => {
-                self.refuse(connection, Remedy::None, "a report came in another's name");
-            }
-            ToCoordinator::Report(report) => {
-                tracing::trace!(report.seq, ?report.sighting, "report");
-                self.dispatcher.handle_report(&report);
-            }
-            ToCoordinator::Heartbeat { awaiting } => {
-                self.dispatcher.handle_heartbeat(robot);
-                let Some(seq) = awaiting else { return };
-                match self.dispatcher.mission().repeat(robot, life, seq) {
-                    Some(Receipt::Repeated(Some(order))) => self.deliver(order),
-                    Some(_) => {}
-                    None => self.send(connection, ToAgent::Resend(seq)),
-                }
-            }
-            _ => {}
+        if self.is_open()
+            && let Some(reply) = self.dispatcher.handle_message(robot, life, &message)
+        {
+            self.deliver(connection, reply);
         }
     }
 
     /// Passes on the dispatcher's answers, and sees whether the mission is over.
     fn follow_dispatcher(&mut self) {
-        loop {
-            if let Some(rejected) = self.dispatcher.poll_rejection() {
-                let forgotten = matches!(
-                    rejected.reason,
-                    Rejection::Superseded | Rejection::Unsolicited { .. }
-                );
-                let remedy = if forgotten { Remedy::StartOver } else { Remedy::None };
-                if let Some(connection) = self.holder(rejected.robot, rejected.life) {
-                    self.refuse(connection, remedy, rejected.reason);
-                }
-            } else if let Some(order) = self.dispatcher.poll_order() {
-                self.deliver(order);
-            } else {
-                break;
+        while let Some((robot, life, message)) = self.dispatcher.poll_message() {
+            if let Some(connection) = self.holder(robot, life) {
+                self.deliver(connection, message);
             }
         }
         if self.is_open() {
@@ -362,10 +337,10 @@ impl Session {
         }
     }
 
-    fn deliver(&mut self, order: Order) {
-        if let Some(connection) = self.holder(order.robot, order.life) {
-            let guidance = self.dispatcher.guidance(order.robot);
-            self.send(connection, ToAgent::Guided(order, guidance));
+    fn deliver(&mut self, connection: ConnectionId, message: ToAgent) {
+        match message {
+            ToAgent::Refused(refusal) => self.refuse(connection, refusal.remedy, refusal.reason),
+            message => self.send(connection, message),
         }
     }
 
@@ -425,10 +400,9 @@ impl Session {
     /// robot may drive home by itself.
     fn signal(&mut self, connection: ConnectionId) {
         let Some(peer) = self.peers.get(&connection) else { return };
-        let mission = self.dispatcher.mission();
-        let is_home = mission.life(peer.robot) == Some(peer.life)
-            && mission.is_at_dock(&mission.team[peer.robot]);
-        let is_held = mission.forbids_driving_alone();
+        let standing = self.dispatcher.standing(peer.robot);
+        let is_home = standing.life == Some(peer.life) && standing.is_home;
+        let is_held = self.dispatcher.forbids_driving_alone();
         let last_word = match self.phase {
             Phase::Open { .. } => None,
             Phase::Parting(Ending::Complete, _) => Some(ToAgent::Farewell),
@@ -451,7 +425,7 @@ impl Session {
         // An agent of version 1 starts over by driving back, and cannot be told to hold.
         if remedy == Remedy::StartOver
             && peer.is_some_and(|peer| peer.version == 1)
-            && self.dispatcher.mission().forbids_driving_alone()
+            && self.dispatcher.forbids_driving_alone()
         {
             remedy = Remedy::None;
         }

@@ -3,9 +3,9 @@
 use treescout_protocol::link::ConnectionId;
 use treescout_protocol::{Control, Query, Remedy, Reply, ToAgent};
 
-use super::Session;
+use super::{Dispatch, Session};
 
-impl Session {
+impl<D: Dispatch> Session<D> {
     /// A connection's query is carried out once. Repeats only fetch its answer.
     pub(super) fn handle_control(&mut self, connection: ConnectionId, control: &Control) {
         let Some(handshake) = self.handshakes.get_mut(&connection) else {
@@ -27,26 +27,17 @@ impl Session {
     }
 
     fn answer(&mut self, query: &Query) -> Result<String, String> {
-        let mission = self.dispatcher.mission();
-        let json = match query {
-            Query::Status => {
-                let mut overview = mission.overview();
-                for robot in overview.per_robot.iter_mut().filter(|r| self.is_joining(r.robot)) {
-                    "joining".clone_into(&mut robot.state);
-                }
-                serde_json::to_string(&overview)
-            }
-            Query::Map => serde_json::to_string(&mission.map().chart()),
-            Query::Instruct(_) if !self.is_open() => return Err("the mission has ended".to_owned()),
-            Query::Instruct(instruction) => {
-                let answer = self.dispatcher.handle_instruction(instruction);
-                let answer = answer.map_err(|error| error.to_string())?;
-                tracing::warn!("operator: {answer}");
-                self.signal_everyone();
-                return Ok(answer);
-            }
-            _ => return Err("this coordinator has no such query".to_owned()),
-        };
-        json.map_err(|error| error.to_string())
+        let is_instruction = matches!(query, Query::Instruct(_));
+        if is_instruction && !self.is_open() {
+            return Err("the mission has ended".to_owned());
+        }
+        let joining: Vec<_> =
+            self.dispatcher.robot_ids().filter(|&robot| self.is_joining(robot)).collect();
+        let answer = self.dispatcher.answer(query, &joining)?;
+        if is_instruction {
+            tracing::warn!("operator: {answer}");
+            self.signal_everyone();
+        }
+        Ok(answer)
     }
 }

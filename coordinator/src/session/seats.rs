@@ -6,8 +6,8 @@ use treescout_protocol::{
     Hello, Life, Name, Remedy, RobotId, SILENT_BEATS, ToAgent, Token, remark,
 };
 
-use super::{Output, RECONNECTION_TIME, Session};
-use crate::team::Phase;
+use super::{Dispatch, Output, RECONNECTION_TIME, Session};
+use crate::Rejection;
 
 /// A holder that is heard this many beats after a rival's claim is alive: what it sent before
 /// dying would have come by then.
@@ -39,7 +39,7 @@ pub(super) struct Peer {
     pub(super) span: Span,
 }
 
-impl Session {
+impl<D: Dispatch> Session<D> {
     pub(super) fn handle_hello(&mut self, connection: ConnectionId, hello: Hello) {
         if let Some(peer) = self.peers.get(&connection) {
             // A repeat: the answer is slow or was lost.
@@ -85,7 +85,10 @@ impl Session {
     fn vet(&self, hello: &Hello) -> Result<(), (Remedy, String)> {
         self.check_token(hello.token.as_ref()).map_err(|reason| (Remedy::None, reason))?;
         let Some(seat) = self.seats.get(hello.robot.index()) else {
-            let reason = self.dispatcher.mission().no_such_robot(hello.robot);
+            let reason = Rejection::NoSuchRobot {
+                robot: hello.robot,
+                last: RobotId(self.seats.len() as u32 - 1),
+            };
             return Err((Remedy::None, reason.to_string()));
         };
         if seat.latest.is_some_and(|(life, attempt)| life == hello.life && attempt >= hello.attempt)
@@ -98,11 +101,10 @@ impl Session {
     /// The life that holds the number of `robot` and does not count as lost. Without a connection,
     /// that is one from before a restart, which may still be on its way back.
     fn live_holder(&self, robot: RobotId) -> Option<Life> {
-        let mission = self.dispatcher.mission();
+        let standing = self.dispatcher.standing(robot);
         match self.seats[robot.index()].holder.and_then(|holder| self.peers.get(&holder)) {
             Some(peer) => (!self.is_silent(peer)).then_some(peer.life),
-            None if mission.team[robot].phase == Phase::InDoubt => None,
-            None => mission.life(robot).filter(|_| mission.team[robot].is_playing()),
+            None => standing.life.filter(|_| standing.holds_number),
         }
     }
 
@@ -120,18 +122,18 @@ impl Session {
     pub(super) fn is_joining(&self, robot: RobotId) -> bool {
         let Seat { holder, claimant, .. } = self.seats[robot.index()];
         let connections = holder.into_iter().chain(claimant.map(|claimant| claimant.0));
-        let life = self.dispatcher.mission().life(robot);
+        let life = self.dispatcher.standing(robot).life;
         let mut peers = connections.filter_map(|connection| self.peers.get(&connection));
         peers.any(|peer| !self.is_silent(peer) && Some(peer.life) != life)
     }
 
     pub(super) fn is_anyone_joining(&self) -> bool {
-        self.dispatcher.mission().robots().any(|robot| self.is_joining(robot))
+        self.dispatcher.robot_ids().any(|robot| self.is_joining(robot))
     }
 
     /// An agent must know of a hold before it can lose the link, or be told to start over.
     fn welcome(&mut self, connection: ConnectionId) {
-        if self.dispatcher.mission().forbids_driving_alone() {
+        if self.dispatcher.forbids_driving_alone() {
             self.send(connection, ToAgent::Hold);
         }
         self.send(connection, ToAgent::Welcome { beat_ms: self.beat.as_millis() as u32 });
@@ -140,7 +142,7 @@ impl Session {
     fn seat(&mut self, connection: ConnectionId) {
         let Some(peer) = self.peers.get_mut(&connection) else { return };
         // This is checked here and not at the hello, since a claimant can be replaced as it waits.
-        if self.dispatcher.mission().is_retired(peer.robot, peer.life) {
+        if self.dispatcher.is_retired(peer.robot, peer.life) {
             let reason =
                 format!("another agent took over as robot {}, or it was removed", peer.robot);
             return self.refuse(connection, Remedy::None, reason);
@@ -161,7 +163,7 @@ impl Session {
 
     /// A new life joins by its first report. Until then, orders would be for its predecessor.
     fn rejoin(&mut self, robot: RobotId, life: Life) {
-        if self.is_open() && self.dispatcher.mission().life(robot) == Some(life) {
+        if self.is_open() && self.dispatcher.standing(robot).life == Some(life) {
             self.dispatcher.handle_join(robot);
         }
     }
@@ -202,7 +204,7 @@ impl Session {
         // An agent may need a whole silence to notice the restart.
         } else if self.options.gives_up_on_absent
             && self.beats == silence + self.beats_in(RECONNECTION_TIME)
-            && self.dispatcher.is_connected(robot)
+            && self.dispatcher.standing(robot).is_connected
         {
             self.lose(robot, "it did not come back after the coordinator restarted");
         }
@@ -233,7 +235,9 @@ impl Session {
         if !self.is_open() {
             return;
         }
-        if self.dispatcher.is_connected(robot) && !self.dispatcher.mission().is_finished(robot) {
+        if self.dispatcher.standing(robot).is_connected
+            && !self.dispatcher.standing(robot).is_finished
+        {
             tracing::warn!("robot {robot} is lost: {reason}");
         }
         self.dispatcher.handle_loss(robot, reason);

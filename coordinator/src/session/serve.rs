@@ -8,7 +8,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 use treescout_protocol::link::Hub;
 
-use super::{Output, Session};
+use super::{Dispatch, Output, Session};
 use crate::Ending;
 
 /// The longest time between two calls of the caller's `watch`.
@@ -21,10 +21,10 @@ const GROUP: usize = 1024;
 ///
 /// `watch` is called twenty times a second, to show progress or to [`stop`](Session::stop) it.
 /// Syncing the journal blocks the thread. The reports that come meanwhile make up the next group.
-pub async fn serve(
-    session: &mut Session,
+pub async fn serve<D: Dispatch>(
+    session: &mut Session<D>,
     hub: &mut dyn Hub,
-    mut watch: impl FnMut(&mut Session),
+    mut watch: impl FnMut(&mut Session<D>),
 ) -> Ending {
     let start = Instant::now();
     let mut alarm = pin!(sleep(Duration::ZERO));

@@ -2,28 +2,28 @@
 
 use treescout_agent::{Action, Agent, Request};
 use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::Life;
+use treescout_protocol::{Life, RobotId};
 
-use super::{Bookmark, Recruit, Run, Team, block_on, ending, lose};
+use super::crew::{Crew, Driven, Member};
+use super::{Run, Team, block_on, ending, lose};
 use crate::RunError;
 use crate::conditions::Simulated;
 
 /// How many simulated moves pass between two looks at the progress display, journal and limits.
-const ATTENTION_INTERVAL: usize = 1 << 12;
+pub(super) const ATTENTION_INTERVAL: usize = 1 << 12;
 
 /// How many simulated robots move side by side.
 const BATCH: usize = 32;
 
-pub(super) fn drive(
-    mut dispatcher: Dispatcher,
-    mut run: Run,
-    team: Team,
-    bookmarks: Vec<Option<Bookmark>>,
-) -> Result<(Dispatcher, Run, Ending), RunError> {
-    let early = match team.source.simulated() {
-        Some(simulated) if bookmarks.iter().all(Option::is_none) => {
-            simulate(&mut dispatcher, &mut run, &team, simulated)
-        }
+pub(super) fn drive<C: Crew>(
+    mut dispatcher: C::Dispatcher,
+    mut run: Run<C::Dispatcher>,
+    team: C,
+    bookmarks: Vec<Option<C::Bookmark>>,
+) -> Result<Driven<C>, RunError> {
+    let is_new = bookmarks.iter().all(Option::is_none);
+    let early = match is_new.then(|| team.simulate(&mut dispatcher, &mut run)).flatten() {
+        Some(early) => early,
         _ => block_on(false, async {
             let mut recruits = team.enlist(&mut dispatcher, bookmarks)?;
             let early = tokio::select! {
@@ -31,7 +31,7 @@ pub(super) fn drive(
                 early = operate(&mut dispatcher, &mut run, &team, &mut recruits) => early,
             };
             for recruit in &mut recruits {
-                recruit.environment.close().await;
+                recruit.close().await;
             }
             Ok(early)
         })?,
@@ -41,7 +41,7 @@ pub(super) fn drive(
 }
 
 /// Simulated robots never wait, so they are called without the cost of a future.
-fn simulate(
+pub(super) fn simulate(
     dispatcher: &mut Dispatcher,
     run: &mut Run,
     team: &Team,
@@ -99,38 +99,35 @@ fn simulate(
 }
 
 /// Any other environment is awaited, one robot at a time. So is a run that resumes.
-async fn operate(
-    dispatcher: &mut Dispatcher,
-    run: &mut Run,
-    team: &Team,
-    recruits: &mut [Recruit],
+async fn operate<C: Crew>(
+    dispatcher: &mut C::Dispatcher,
+    run: &mut Run<C::Dispatcher>,
+    team: &C,
+    recruits: &mut [C::Member],
 ) -> Option<Ending> {
-    let mut agents = Vec::new();
-    for recruit in &mut *recruits {
-        let (agent, robot) = (recruit.wake().await, recruit.robot);
-        match &agent {
-            Ok(agent) => dispatcher.handle_report(agent.report()),
+    for (robot, recruit) in (0..).map(RobotId).zip(&mut *recruits) {
+        match recruit.wake().await {
+            Ok(report) => C::handle_report(dispatcher, report),
             Err(error) => lose(dispatcher, robot, &error.to_string()),
         }
-        agents.push(agent.ok());
     }
-    let interval = if team.source.world().is_some() { ATTENTION_INTERVAL } else { 1 };
+    let interval = team.attention_interval().unwrap_or(1);
     let mut orders = 0usize;
-    while let Some(order) = dispatcher.poll_order() {
+    loop {
+        while let Some(robot) = C::poll_rejection(dispatcher) {
+            recruits[robot.index()].close().await;
+        }
+        let (robot, order) = team.poll_order(dispatcher)?;
         orders = orders.wrapping_add(1);
         if orders.is_multiple_of(interval)
             && let Some(ending) = run.attend(dispatcher)
         {
             return Some(ending);
         }
-        let Some(agent) = &mut agents[order.robot.index()] else { continue };
-        let guidance = team.guidance(dispatcher, order.robot);
-        let environment = &mut *recruits[order.robot.index()].environment;
-        match agent.obey_with(&order, &guidance, environment).await {
-            Ok(Some(report)) => dispatcher.handle_report(report),
+        match recruits[robot.index()].obey(&order).await {
+            Ok(Some(report)) => C::handle_report(dispatcher, report),
             Ok(None) => {}
-            Err(error) => lose(dispatcher, order.robot, &error.to_string()),
+            Err(error) => lose(dispatcher, robot, &error.to_string()),
         }
     }
-    None
 }

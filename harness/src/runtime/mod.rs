@@ -1,7 +1,10 @@
 //! The ways to run a team of agents around one dispatcher.
 
 mod children;
+mod crew;
 mod direct;
+mod floor;
+mod graph;
 mod limits;
 mod network;
 mod processes;
@@ -14,14 +17,15 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crew::Crew;
 pub(crate) use limits::Limits;
 pub use network::Fleet;
 pub use processes::run_briefed;
 use resume::Bookmark;
 pub(crate) use resume::JournalFile;
-use treescout_agent::{Agent, Environment, EnvironmentError};
-use treescout_coordinator::{Dispatcher, Ending, Journal, Mission, Status};
-use treescout_protocol::{Guidance, Life, Report, RobotId};
+use treescout_agent::{Environment, EnvironmentError};
+use treescout_coordinator::{Dispatch, Dispatcher, Ending, Journal, Status};
+use treescout_protocol::{Guidance, RobotId};
 
 use crate::conditions::Simulated;
 use crate::{RunError, Source};
@@ -47,12 +51,12 @@ pub enum Runtime {
 
 impl Runtime {
     /// Runs the team until `dispatcher` is over or nothing more can happen.
-    pub(crate) fn drive(
+    pub(crate) fn drive<C: Crew>(
         &self,
-        mut dispatcher: Dispatcher,
-        mut run: Run,
-        team: Team,
-    ) -> Result<(Dispatcher, Ending), RunError> {
+        mut dispatcher: C::Dispatcher,
+        mut run: Run<C::Dispatcher>,
+        team: C,
+    ) -> Result<(C::Dispatcher, Ending), RunError> {
         let drive = match self {
             Self::Direct => direct::drive,
             Self::Tasks => tasks::drive,
@@ -60,7 +64,7 @@ impl Runtime {
                 return block_on(false, processes::coordinate(program, dispatcher, run, team));
             }
         };
-        let bookmarks = run.recover(&mut dispatcher, team.source.simulated())?;
+        let bookmarks = team.recover(&mut run, &mut dispatcher)?;
         let (mut dispatcher, mut run, ending) = match dispatcher.status() {
             Status::Over(ending) => (dispatcher, run, ending),
             _ => drive(dispatcher, run, team, bookmarks)?,
@@ -106,35 +110,7 @@ pub(crate) struct Team {
     pub(crate) is_free: bool,
 }
 
-/// A robot that is about to take part.
-struct Recruit {
-    robot: RobotId,
-    environment: Box<dyn Environment>,
-    /// The report to carry on from, or else the life to begin.
-    beginning: Result<Report, Life>,
-}
-
 impl Team {
-    /// A recruit for each robot. All count as joined from now on, so that a robot that is slow to
-    /// start is waited for.
-    fn enlist(
-        &self,
-        dispatcher: &mut Dispatcher,
-        bookmarks: Vec<Option<Bookmark>>,
-    ) -> Result<Vec<Recruit>, RunError> {
-        let recruit = |(robot, bookmark): (RobotId, Option<Bookmark>)| {
-            dispatcher.handle_join(robot);
-            let environment = environment(&self.source, robot, self.names, bookmark.as_ref())?;
-            let life = dispatcher.mission().life(robot).map_or(0, |life| life.0.wrapping_add(1));
-            Ok(Recruit {
-                robot,
-                environment,
-                beginning: bookmark.map(|b| b.report).ok_or(Life(life)),
-            })
-        };
-        (0..).map(RobotId).zip(bookmarks).map(recruit).collect()
-    }
-
     /// What goes with the standing order of `robot`. An ideal simulated robot has no use for it.
     fn guidance(&self, dispatcher: &mut Dispatcher, robot: RobotId) -> Guidance {
         let is_needed = self.source.simulated().is_none_or(|own| own.conditions.missed > 0.0);
@@ -157,25 +133,16 @@ fn environment(
     }))
 }
 
-impl Recruit {
-    async fn wake(&mut self) -> Result<Agent, EnvironmentError> {
-        Ok(match &self.beginning {
-            Ok(report) => Agent::after(report.clone()),
-            Err(life) => Agent::new(self.robot, *life, self.environment.look().await?),
-        })
-    }
-}
-
 /// What every runtime looks after beside the robots.
-pub(crate) struct Run {
-    pub(crate) progress: Progress,
+pub(crate) struct Run<D = Dispatcher> {
+    pub(crate) progress: Progress<D>,
     pub(crate) limits: Limits,
     pub(crate) journal: Option<JournalFile>,
 }
 
 impl Run {
     /// Replays the journal, if there is one, and returns where each simulated robot left off.
-    fn recover(
+    pub(crate) fn recover(
         &mut self,
         dispatcher: &mut Dispatcher,
         simulated: Option<&Simulated>,
@@ -185,9 +152,11 @@ impl Run {
             None => Ok(vec![None; dispatcher.mission().robots().len()]),
         }
     }
+}
 
+impl<D: Dispatch> Run<D> {
     /// Shows progress, brings the journal up to date, and says whether the run must end here.
-    fn attend(&mut self, dispatcher: &mut Dispatcher) -> Option<Ending> {
+    fn attend(&mut self, dispatcher: &mut D) -> Option<Ending> {
         self.progress.show(dispatcher);
         dispatcher.flush_observers();
         let failed = self.journal.as_mut().is_some_and(|file| !file.journal.commit(dispatcher));
@@ -200,33 +169,35 @@ impl Run {
 }
 
 /// Counts `robot` as lost, and says so if it was taking part.
-fn lose(dispatcher: &mut Dispatcher, robot: RobotId, reason: &str) {
-    if dispatcher.is_connected(robot) && !dispatcher.mission().is_finished(robot) {
+fn lose(dispatcher: &mut impl Dispatch, robot: RobotId, reason: &str) {
+    let standing = dispatcher.standing(robot);
+    if standing.is_connected && !standing.is_finished {
         tracing::warn!("robot {robot} is lost: {reason}");
     }
     dispatcher.handle_loss(robot, reason);
 }
 
 /// Someone who wants to be shown the mission now and then.
-#[derive(Default)]
-pub(crate) struct Progress(Option<Box<Show>>);
+pub(crate) struct Progress<D = Dispatcher>(Box<dyn FnMut(&D) + Send>);
 
-type Show = dyn FnMut(&Mission) + Send;
+impl<D> Default for Progress<D> {
+    fn default() -> Self {
+        Self::new(|_| ())
+    }
+}
 
-impl Progress {
-    pub(crate) fn new(show: impl FnMut(&Mission) + Send + 'static) -> Self {
-        Self(Some(Box::new(show)))
+impl<D> Progress<D> {
+    pub(crate) fn new(show: impl FnMut(&D) + Send + 'static) -> Self {
+        Self(Box::new(show))
     }
 
-    fn show(&mut self, dispatcher: &Dispatcher) {
-        if let Some(show) = &mut self.0 {
-            show(dispatcher.mission());
-        }
+    fn show(&mut self, dispatcher: &D) {
+        self.0(dispatcher);
     }
 }
 
 /// How the mission ends, if it does. No robot joins a run late, so an idle one is over too.
-fn ending(dispatcher: &Dispatcher) -> Option<Ending> {
+fn ending(dispatcher: &impl Dispatch) -> Option<Ending> {
     match dispatcher.status() {
         Status::Idle(ending) | Status::Over(ending) => Some(ending),
         _ => None,

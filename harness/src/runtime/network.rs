@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use treescout_coordinator::{Dispatcher, Ending, Session, SessionOptions, serve};
+use treescout_coordinator::{Dispatch, Ending, Session, SessionOptions, serve};
 use treescout_protocol::Token;
 use treescout_protocol::link::{Address, Hub};
 
@@ -46,14 +46,13 @@ impl Fleet {
 
     /// Calls `prepare` only once the address is ours, so that a coordinator that is started twice
     /// does not overwrite the first one's trace.
-    pub(crate) fn drive(
+    pub(crate) fn drive<D: Dispatch>(
         &self,
-        prepare: impl FnOnce() -> Result<(Dispatcher, Run), RunError> + Send,
-    ) -> Result<(Dispatcher, Ending), RunError> {
+        prepare: impl FnOnce() -> Result<(D, Run<D>), RunError> + Send,
+    ) -> Result<(D, Ending), RunError> {
         block_on(false, async {
             let mut hub = self.address.listen(self.options.token.as_ref())?;
-            let (mut dispatcher, mut run) = prepare()?;
-            run.recover(&mut dispatcher, None)?;
+            let (dispatcher, mut run) = prepare()?;
             (self.on_listening)(hub.address());
             Ok(host(dispatcher, &mut *hub, self.options.clone(), &mut run, |_| ()).await)
         })
@@ -67,15 +66,15 @@ impl fmt::Debug for Fleet {
 }
 
 /// Serves `dispatcher` on `hub` to its end, calling `supervise` now and then.
-pub(super) async fn host(
-    dispatcher: Dispatcher,
+pub(super) async fn host<D: Dispatch>(
+    dispatcher: D,
     hub: &mut dyn Hub,
     options: SessionOptions,
-    run: &mut Run,
-    mut supervise: impl FnMut(&mut Session),
-) -> (Dispatcher, Ending) {
+    run: &mut Run<D>,
+    mut supervise: impl FnMut(&mut Session<D>),
+) -> (D, Ending) {
     let mut session = Session::new(dispatcher, run.take_journal(), options, Duration::ZERO);
-    let watch = |session: &mut Session| {
+    let watch = |session: &mut Session<D>| {
         run.progress.show(session.dispatcher());
         match run.limits.reached() {
             Some(ending) => session.stop(ending),

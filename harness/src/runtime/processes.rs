@@ -10,15 +10,15 @@ use std::process::Command;
 use serde::{Deserialize, Serialize};
 use tokio::sync::oneshot;
 use treescout_agent::{Adapter, JoinError, JoinOptions};
-use treescout_coordinator::{Dispatcher, Ending, SessionOptions, Status};
+use treescout_coordinator::{Dispatch, Ending, SessionOptions, Status};
 use treescout_protocol::link::Address;
 use treescout_protocol::{RobotId, Token, remark};
 use treescout_sim_env::WorldOptions;
 
 use super::children::{Children, LastWords};
 use super::supervisor::Supervisor;
-use super::{Bookmark, CLOSING_TIME, Run, Team, block_on, environment, network};
-use crate::{Conditions, RunError, Source};
+use super::{Bookmark, CLOSING_TIME, Crew, Run, block_on, environment, network};
+use crate::{Conditions, RunError, Source, floor};
 
 /// The largest team.
 const MAX_PROCESSES: usize = 4096;
@@ -28,32 +28,34 @@ const MAX_PROCESSES: usize = 4096;
 struct Briefing {
     token: Token,
     options: WorldOptions,
-    conditions: Conditions,
     /// The identity of the world that the parent read.
     world: String,
-    bookmark: Option<Bookmark>,
+    role: Role,
 }
 
-pub(super) async fn coordinate(
+/// How a child's robot behaves if it is simulated, and where it left off.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Role {
+    Graph { conditions: Conditions, bookmark: Option<Bookmark> },
+    Floor { settings: floor::Settings, at: Option<treescout_grid::Point> },
+}
+
+pub(super) async fn coordinate<C: Crew>(
     program: &Path,
-    mut dispatcher: Dispatcher,
-    mut run: Run,
-    team: Team,
-) -> Result<(Dispatcher, Ending), RunError> {
-    let robots = dispatcher.mission().robots();
-    let source = team.source;
-    let (spec, options) = reopenable(&source, robots.len())?;
-    let bookmarks = run.recover(&mut dispatcher, source.simulated())?;
+    mut dispatcher: C::Dispatcher,
+    mut run: Run<C::Dispatcher>,
+    team: C,
+) -> Result<(C::Dispatcher, Ending), RunError> {
+    let robots = dispatcher.robot_ids();
+    let (spec, options, world) = reopenable(&team, robots.len())?;
+    let bookmarks = team.recover(&mut run, &mut dispatcher)?;
     if let Status::Over(ending) = dispatcher.status() {
         return Ok((dispatcher, ending));
     }
     let token = Token::random().map_err(RunError::Runtime)?;
     let mut hub = Address::Tcp("127.0.0.1:0".into()).listen(Some(&token))?;
     let mut children = Children::new().map_err(RunError::Runtime)?;
-    let conditions = source.simulated().map(|own| own.conditions.clone()).unwrap_or_default();
-    let world = source.identity();
-    let mut briefing =
-        Briefing { token, options: options.clone(), conditions, world, bookmark: None };
+    let mut briefing = Briefing { token, options: options.clone(), world, role: team.role(None) };
     let cannot_start = |cause: io::Error| {
         RunError::Runtime(io::Error::new(cause.kind(), format!("{}: {cause}", program.display())))
     };
@@ -61,7 +63,7 @@ pub(super) async fn coordinate(
     let mut reserved = Vec::new();
     let team_size = robots.len();
     for (robot, bookmark) in robots.zip(bookmarks) {
-        briefing.bookmark = bookmark;
+        briefing.role = team.role(bookmark);
         let line = serde_json::to_string(&briefing).map_err(|error| cannot_start(error.into()))?;
         let command = command(program, spec, hub.address(), robot);
         children.spawn(command, &line).map_err(cannot_start)?;
@@ -74,7 +76,7 @@ pub(super) async fn coordinate(
     let mut options = SessionOptions::default();
     (options.token, options.gives_up_on_absent) = (Some(briefing.token), false);
     let mut supervisor = Supervisor::new(children, start_time.saturating_add(options.lost_after));
-    dispatcher.mission().robots().for_each(|robot| dispatcher.handle_join(robot));
+    dispatcher.robot_ids().for_each(|robot| dispatcher.handle_join(robot));
     let result =
         network::host(dispatcher, &mut *hub, options, &mut run, |s| supervisor.watch(s)).await;
     if let Some(reason) = supervisor.false_start(team_size) {
@@ -84,13 +86,13 @@ pub(super) async fn coordinate(
     Ok(result)
 }
 
-/// How a child can open `source` for itself.
-fn reopenable(source: &Source, robots: usize) -> Result<(&str, &WorldOptions), RunError> {
+/// How a child can open the team's world for itself, and the world's identity.
+fn reopenable(team: &impl Crew, robots: usize) -> Result<(&str, &WorldOptions, String), RunError> {
     let refuse = |why: &str| Err(RunError::Setting(format!("the runtime `processes` {why}")));
-    let Some((spec, options)) = source.origin() else {
+    let Some((spec, options, identity)) = team.origin() else {
         return refuse("needs a world that each process can open by name, from `Source::open`");
     };
-    let path = Path::new(spec);
+    let path = Path::new(spec.strip_prefix("floor:").unwrap_or(spec));
     let is_private =
         ["/dev/stdin", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own));
     if is_private || path.metadata().is_ok_and(|found| !found.is_file()) {
@@ -98,7 +100,7 @@ fn reopenable(source: &Source, robots: usize) -> Result<(&str, &WorldOptions), R
     } else if robots > MAX_PROCESSES {
         refuse(&format!("runs at most {MAX_PROCESSES} robots"))
     } else {
-        Ok((spec, options))
+        Ok((spec, options, identity))
     }
 }
 
@@ -144,18 +146,33 @@ fn take_part(
     briefing: Briefing,
     orphaned: oneshot::Receiver<()>,
 ) -> Result<Result<(), JoinError>, RunError> {
-    let source = Source::open(world, &briefing.options)?.under(briefing.conditions)?;
-    if source.identity() != briefing.world {
-        return Err(RunError::Setting(format!("{world} has changed since the run began")));
-    }
+    let require_same = |identity: String| {
+        let changed = || RunError::Setting(format!("{world} has changed since the run began"));
+        (identity == briefing.world).then_some(()).ok_or_else(changed)
+    };
     let mut options = JoinOptions::new(robot);
     options.token = Some(briefing.token);
-    options.resume_from = briefing.bookmark.as_ref().map(|bookmark| bookmark.report.clone());
     // Hanging up on a parent that is busy or suspended would change the moves.
     options.supervised = true;
     let stop = async { drop(orphaned.await) };
-    block_on(false, async {
-        let mut environment = environment(&source, robot, true, briefing.bookmark.as_ref())?;
-        Ok(treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop).await)
-    })
+    match briefing.role {
+        Role::Graph { conditions, bookmark } => {
+            let source = Source::open(world, &briefing.options)?.under(conditions)?;
+            require_same(source.identity())?;
+            options.resume_from = bookmark.as_ref().map(|bookmark| bookmark.report.clone());
+            block_on(false, async {
+                let mut environment = environment(&source, robot, true, bookmark.as_ref())?;
+                Ok(treescout_agent::join(&mut *environment, &mut *address.link()?, options, stop)
+                    .await)
+            })
+        }
+        Role::Floor { settings, at } => {
+            let source = floor::Source::open(world, &settings)?;
+            require_same(source.identity())?;
+            block_on(false, async {
+                let (mut robot, mut link) = (source.robot_at(robot, at)?, address.link()?);
+                Ok(treescout_agent::floor::join(&mut *robot, &mut *link, options, stop).await)
+            })
+        }
+    }
 }

@@ -22,7 +22,7 @@ pub(crate) struct JournalFile {
 
 /// Where a simulated robot left off.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Bookmark {
+pub(crate) struct Bookmark {
     pub(super) report: Report,
     place: u32,
     /// The latest place that it described.
@@ -34,6 +34,10 @@ impl JournalFile {
     pub(crate) fn open(path: &Path, settings: &[(&str, String)]) -> Result<Self, RunError> {
         let journal = Journal::open(path, settings).map_err(|cause| unusable(path, cause))?;
         Ok(Self { journal, path: path.to_owned() })
+    }
+
+    pub(super) fn unusable(&self, cause: JournalError) -> RunError {
+        unusable(&self.path, cause)
     }
 
     /// Replays the journal and resumes its mission. Returns a bookmark for each robot of a

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use treescout_coordinator::{Session, Status};
+use treescout_coordinator::{Dispatch, Session, Status};
 use treescout_protocol::RobotId;
 
 use super::children::{Children, LastWords};
@@ -30,15 +30,15 @@ impl Supervisor {
     }
 
     /// Takes one look, about every [`TICK`].
-    pub(super) fn watch(&mut self, session: &mut Session) {
+    pub(super) fn watch(&mut self, session: &mut Session<impl Dispatch>) {
         self.watched += TICK;
         self.ended.extend(self.children.reap());
         // A child's hello may be read after its exit, so this is said again at each look.
         self.ended.iter().for_each(|words| session.handle_exit(words.robot, &words.reason));
 
-        let robots = session.dispatcher().mission().robots();
+        let robots = session.dispatcher().robot_ids();
         let absent: Vec<_> = robots.filter(|&robot| !session.has_welcomed(robot)).collect();
-        let connected = session.dispatcher().mission().robots().len() - absent.len();
+        let connected = session.dispatcher().robot_ids().len() - absent.len();
         if connected > self.connected.0 {
             self.connected = (connected, self.watched);
         }
@@ -50,11 +50,12 @@ impl Supervisor {
 
         let dispatcher = session.dispatcher();
         let is_settled = |robot: RobotId| {
-            (dispatcher.is_connected(robot) && dispatcher.mission().is_asking(robot))
+            let standing = dispatcher.standing(robot);
+            (standing.is_connected && standing.is_asking)
                 || self.ended.iter().any(|words| words.robot == robot)
         };
         if let Status::Idle(ending) = dispatcher.status()
-            && dispatcher.mission().robots().all(is_settled)
+            && dispatcher.robot_ids().all(is_settled)
         {
             session.stop(ending);
         }

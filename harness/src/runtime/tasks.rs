@@ -4,30 +4,30 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use tracing::Instrument;
 use treescout_agent::EnvironmentError;
-use treescout_coordinator::{Dispatcher, Ending};
-use treescout_protocol::{Guidance, Order, Report, RobotId};
+use treescout_coordinator::Ending;
+use treescout_protocol::RobotId;
 
+use super::crew::{Crew, Driven, Member};
 use super::limits::TICK;
-use super::{Bookmark, CLOSING_TIME, Recruit, Run, Team, block_on, ending, lose};
+use super::{CLOSING_TIME, Run, block_on, ending, lose};
 use crate::RunError;
 
 /// What a robot's task sends to the coordinator's. A robot has one report or one order under way
 /// at a time, so the unbounded channels hold at most one message for each robot.
-enum News {
-    Report(Report),
+enum News<R> {
+    Report(R),
     Failure(RobotId, String),
     /// Not from a robot: it is time to look at the journal and the limits.
     Tick,
 }
 
-pub(super) fn drive(
-    mut dispatcher: Dispatcher,
-    mut run: Run,
-    team: Team,
-    bookmarks: Vec<Option<Bookmark>>,
-) -> Result<(Dispatcher, Run, Ending), RunError> {
-    // A schedule lets one turn's robots move at a time, which a second thread only slows down.
-    block_on(team.is_free, async move {
+pub(super) fn drive<C: Crew>(
+    mut dispatcher: C::Dispatcher,
+    mut run: Run<C::Dispatcher>,
+    team: C,
+    bookmarks: Vec<Option<C::Bookmark>>,
+) -> Result<Driven<C>, RunError> {
+    block_on(team.is_parallel(), async move {
         // As a task among the robots', the coordinator is woken without a system call.
         let task = tokio::spawn(async move {
             let ending = coordinate(&mut dispatcher, &mut run, &team, bookmarks).await?;
@@ -37,19 +37,19 @@ pub(super) fn drive(
     })
 }
 
-async fn coordinate(
-    dispatcher: &mut Dispatcher,
-    run: &mut Run,
-    team: &Team,
-    bookmarks: Vec<Option<Bookmark>>,
+async fn coordinate<C: Crew>(
+    dispatcher: &mut C::Dispatcher,
+    run: &mut Run<C::Dispatcher>,
+    team: &C,
+    bookmarks: Vec<Option<C::Bookmark>>,
 ) -> Result<Ending, RunError> {
     let (news, mut inbox) = unbounded_channel();
     let mut tasks = JoinSet::new();
     let (mut robots, mut handles) = (Vec::new(), Vec::new());
-    for recruit in team.enlist(dispatcher, bookmarks)? {
+    for (robot, recruit) in (0..).map(RobotId).zip(team.enlist(dispatcher, bookmarks)?) {
         let (sender, orders) = unbounded_channel();
-        let span = tracing::info_span!("robot", id = recruit.robot.0);
-        let task = serve(recruit, orders, news.clone());
+        let span = tracing::info_span!("robot", id = robot.0);
+        let task = serve(robot, recruit, orders, news.clone());
         handles.push(tasks.spawn(task.instrument(span)));
         robots.push(Some(sender));
     }
@@ -60,7 +60,7 @@ async fn coordinate(
         }
     });
     // Simulated robots end with this process, so their orders need not wait for the disk.
-    let is_real = team.source.world().is_none();
+    let is_real = team.attention_interval().is_none();
 
     let mut batch = Vec::new();
     let ending = loop {
@@ -68,7 +68,7 @@ async fn coordinate(
         let mut is_due = is_real;
         for news in batch.drain(..) {
             match news {
-                News::Report(report) => dispatcher.handle_report(&report),
+                News::Report(report) => C::handle_report(dispatcher, &report),
                 News::Failure(robot, reason) => lose(dispatcher, robot, &reason),
                 News::Tick => is_due = true,
             }
@@ -76,13 +76,13 @@ async fn coordinate(
         if is_due && let Some(ending) = run.attend(dispatcher) {
             break ending;
         }
-        while let Some(rejected) = dispatcher.poll_rejection() {
-            robots[rejected.robot.index()] = None;
+        while let Some(robot) = C::poll_rejection(dispatcher) {
+            robots[robot.index()] = None;
         }
-        while let Some(order) = dispatcher.poll_order() {
-            if let Some(robot) = &robots[order.robot.index()] {
+        while let Some((robot, order)) = team.poll_order(dispatcher) {
+            if let Some(robot) = &robots[robot.index()] {
                 // A task that has gone has already sent the reason.
-                let _ = robot.send((order, team.guidance(dispatcher, order.robot)));
+                let _ = robot.send(order);
             }
         }
         if let Some(ending) = ending(dispatcher) {
@@ -92,7 +92,7 @@ async fn coordinate(
 
     // A robot that is still on its way is stopped at once, by dropping its environment.
     for (robot, task) in (0..).map(RobotId).zip(handles) {
-        if dispatcher.is_connected(robot) && dispatcher.mission().exit_under_way(robot).is_some() {
+        if C::is_under_way(dispatcher, robot) {
             task.abort();
         }
     }
@@ -105,22 +105,19 @@ async fn coordinate(
 }
 
 /// One robot's task.
-async fn serve(
-    mut recruit: Recruit,
-    mut orders: UnboundedReceiver<(Order, Guidance)>,
-    news: UnboundedSender<News>,
+async fn serve<M: Member>(
+    robot: RobotId,
+    mut recruit: M,
+    mut orders: UnboundedReceiver<M::Order>,
+    news: UnboundedSender<News<M::Report>>,
 ) {
-    let robot = recruit.robot;
     let line = Line { robot, news };
     let work = async {
-        let mut agent = recruit.wake().await?;
-        line.send(News::Report(agent.report().clone()));
-        while !agent.is_finished()
-            && let Some((order, guidance)) = orders.recv().await
+        line.send(News::Report(recruit.wake().await?.clone()));
+        while !recruit.is_finished()
+            && let Some(order) = orders.recv().await
         {
-            if let Some(report) =
-                agent.obey_with(&order, &guidance, &mut *recruit.environment).await?
-            {
+            if let Some(report) = recruit.obey(&order).await? {
                 line.send(News::Report(report.clone()));
             }
         }
@@ -129,23 +126,23 @@ async fn serve(
     if let Err(error) = work.await {
         line.send(News::Failure(robot, error.to_string()));
     }
-    recruit.environment.close().await;
+    recruit.close().await;
 }
 
 /// A robot's line to the coordinator, which reports the robot as lost if its environment panics.
-struct Line {
+struct Line<R> {
     robot: RobotId,
-    news: UnboundedSender<News>,
+    news: UnboundedSender<News<R>>,
 }
 
-impl Line {
-    fn send(&self, news: News) {
+impl<R> Line<R> {
+    fn send(&self, news: News<R>) {
         // The coordinator hangs up only when the mission is over.
         let _ = self.news.send(news);
     }
 }
 
-impl Drop for Line {
+impl<R> Drop for Line<R> {
     fn drop(&mut self) {
         self.send(News::Failure(self.robot, "its task ended".to_owned()));
     }

@@ -10,6 +10,7 @@ mod verify;
 mod writer;
 
 pub use format::{Header, Line, Move, Note};
+pub(crate) use reader::Lines;
 pub use reader::{Reader, TraceError};
 pub use verify::{Flaw, Verification, verify};
-pub(crate) use writer::Writer;
+pub(crate) use writer::{TraceFile, Writer};

@@ -47,9 +47,14 @@ pub enum TraceError {
 /// A byte-order mark, UTF-16, CRLF and blank lines make no difference. A last line that was cut
 /// off, as when a run is killed, is dropped.
 pub struct Reader {
+    lines: Lines,
+    header: Header,
+}
+
+/// A file of JSON lines, of any kind of trace.
+pub(crate) struct Lines {
     path: PathBuf,
     input: BufReader<Box<dyn Read + Send>>,
-    header: Header,
     line: u64,
     text: Vec<u8>,
 }
@@ -57,11 +62,7 @@ pub struct Reader {
 impl Reader {
     /// Opens a trace and reads its header.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, TraceError> {
-        let path = path.as_ref();
-        match File::open(path) {
-            Ok(file) => Self::new(file, path),
-            Err(cause) => Err(TraceError::Unreadable { path: path.to_owned(), cause }),
-        }
+        Self::of(Lines::open(path.as_ref())?)
     }
 
     /// Reads the header of the trace in `input`, which errors will call `name`.
@@ -69,27 +70,14 @@ impl Reader {
         input: impl Read + Send + 'static,
         name: impl Into<PathBuf>,
     ) -> Result<Self, TraceError> {
-        let input =
-            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
-        let mut reader = Self {
-            path: name.into(),
-            input: BufReader::with_capacity(1 << 16, Box::new(input)),
-            header: Header::default(),
-            line: 0,
-            text: Vec::new(),
-        };
-        if !reader.advance(MAX_HEADER)? {
-            return Err(reader.malformed("the file is empty"));
-        }
-        let header: Header = match reader.parse() {
-            Err(error) if String::from_utf8_lossy(&reader.text).contains(FORMAT) => {
-                return Err(reader.unparsable(&error));
-            }
-            header => header.unwrap_or_default(),
-        };
+        Self::of(Lines::new(input, name.into()))
+    }
+
+    fn of(mut lines: Lines) -> Result<Self, TraceError> {
+        let header: Header = lines.header(FORMAT)?;
         let reason = match header.signature() {
             (FORMAT, 1..=VERSION) if (1..=MAX_ROBOTS).contains(&header.robots) => {
-                return Ok(Self { header, ..reader });
+                return Ok(Self { lines, header });
             }
             (FORMAT, 1..=VERSION) => format!("\"robots\" must be 1 to {MAX_ROBOTS}"),
             (FORMAT, version) => {
@@ -99,7 +87,7 @@ impl Reader {
                 format!("this is not a trace: the line should be JSON with \"format\":\"{FORMAT}\"")
             }
         };
-        Err(reader.malformed(reason))
+        Err(lines.malformed(reason))
     }
 
     /// The first line.
@@ -109,6 +97,42 @@ impl Reader {
 
     /// The number, from 1, of the line read last.
     pub fn line_number(&self) -> u64 {
+        self.lines.number()
+    }
+}
+
+impl Lines {
+    pub(crate) fn open(path: &Path) -> Result<Self, TraceError> {
+        match File::open(path) {
+            Ok(file) => Ok(Self::new(file, path.to_owned())),
+            Err(cause) => Err(TraceError::Unreadable { path: path.to_owned(), cause }),
+        }
+    }
+
+    fn new(input: impl Read + Send + 'static, path: PathBuf) -> Self {
+        let input =
+            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+        let input = BufReader::with_capacity(1 << 16, Box::new(input) as Box<dyn Read + Send>);
+        Self { path, input, line: 0, text: Vec::new() }
+    }
+
+    /// The first line. One that cannot be read is an error only if it names this `format`.
+    pub(crate) fn header<T: DeserializeOwned + Default>(
+        &mut self,
+        format: &str,
+    ) -> Result<T, TraceError> {
+        if !self.advance(MAX_HEADER)? {
+            return Err(self.malformed("the file is empty"));
+        }
+        match self.parse() {
+            Err(error) if String::from_utf8_lossy(&self.text).contains(format) => {
+                Err(self.unparsable(&error))
+            }
+            header => Ok(header.unwrap_or_default()),
+        }
+    }
+
+    pub(crate) fn number(&self) -> u64 {
         self.line
     }
 
@@ -133,19 +157,15 @@ impl Reader {
         }
     }
 
-    fn read_line(&mut self) -> Result<Option<Line>, TraceError> {
-        #[derive(Deserialize)]
-        struct Kind {
-            event: Option<IgnoredAny>,
-        }
+    /// The next line, as `parse` reads it.
+    pub(crate) fn next_with<T>(
+        &mut self,
+        parse: impl FnOnce(&Self) -> serde_json::Result<T>,
+    ) -> Result<Option<T>, TraceError> {
         if !self.advance(MAX_LINE)? {
             return Ok(None);
         }
-        let line = self.parse().and_then(|Kind { event }| match event {
-            Some(_) => self.parse().map(Line::Note),
-            None => self.parse().map(Line::Move),
-        });
-        match line {
+        match parse(self) {
             Ok(line) => Ok(Some(line)),
             Err(error) if error.is_eof() && !self.text.ends_with(b"\n") => Ok(None),
             Err(error) => Err(self.unparsable(&error)),
@@ -159,11 +179,11 @@ impl Reader {
         self.malformed(format!("{} (column {})", cause.escape_debug(), error.column()))
     }
 
-    fn parse<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
+    pub(crate) fn parse<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
         serde_json::from_slice(self.text.trim_ascii_end())
     }
 
-    fn malformed(&self, reason: impl Into<String>) -> TraceError {
+    pub(crate) fn malformed(&self, reason: impl Into<String>) -> TraceError {
         TraceError::Malformed { path: self.path.clone(), line: self.line, reason: reason.into() }
     }
 }
@@ -172,6 +192,14 @@ impl Iterator for Reader {
     type Item = Result<Line, TraceError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.read_line().transpose()
+        #[derive(Deserialize)]
+        struct Kind {
+            event: Option<IgnoredAny>,
+        }
+        let parse = |lines: &Lines| match lines.parse::<Kind>()?.event {
+            Some(_) => lines.parse().map(Line::Note),
+            None => lines.parse().map(Line::Move),
+        };
+        self.lines.next_with(parse).transpose()
     }
 }

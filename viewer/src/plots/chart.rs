@@ -52,6 +52,7 @@ pub(super) struct Chart<'a> {
     /// What the vertical axis shows.
     pub(super) measure: String,
     pub(super) series: &'a [Series],
+    /// One without a name is not drawn.
     pub(super) bound: Series,
 }
 
@@ -106,7 +107,8 @@ impl Chart<'_> {
             (series, Style { group, dashes: "none", marker: MARKERS[index % MARKERS.len()] })
         });
         let group = format!(r#"class="bound" {}"#, paint("#1b2029"));
-        policies.chain([(&self.bound, Style { group, dashes: "6 4", marker: "M-6-1h12v2h-12z" })])
+        let style = Style { group, dashes: "6 4", marker: "M-6-1h12v2h-12z" };
+        policies.chain((!self.bound.name.is_empty()).then_some((&self.bound, style)))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+mod floor;
 mod markup;
 
 use std::collections::{BTreeMap, HashMap};
@@ -12,6 +13,7 @@ use treescout_harness::{Mean, SweepRow};
 use crate::caption::{shorten, title};
 use crate::page;
 use chart::{Chart, Series};
+pub use floor::write_floor_plots;
 use markup::{Text, UrlData};
 
 /// Writes a page that plots each policy's rounds against the size of the team, with the lower
@@ -20,37 +22,50 @@ use markup::{Text, UrlData};
 /// A point is the mean over the seeds, and is left out if one of its runs is incomplete. Under a
 /// schedule without rounds, moves are plotted.
 pub fn write_plots(rows: &[SweepRow], mut out: impl Write) -> io::Result<()> {
-    page::write_head(&mut out, "", include_str!("../../page/plots.css"))?;
-    writeln!(out, "<h1>Policies compared</h1>")?;
+    write_heading(&mut out)?;
     let policies: Vec<_> =
         group(rows, |row| row.summary.policy.as_str()).into_iter().map(|group| group.0).collect();
     let panels = group(rows, |row| (row.world.as_str(), row.schedule.as_str()));
     for (number, ((world, schedule), rows)) in (1..).zip(panels) {
         let panel = Panel::of(&rows, &policies);
-        writeln!(out, "<section class=\"card\">")?;
-        for (chart, name) in panel.charts(world, schedule).iter().zip(["cost", "ratio"]) {
-            let svg = chart.to_string();
-            writeln!(
-                out,
-                "<figure>{svg}<a class=\"button\" download=\"treescout-{number}-{name}.svg\" \
-                 href=\"data:image/svg+xml,{}\">Save as SVG</a></figure>",
-                UrlData(&svg)
-            )?;
-        }
-        if !panel.gaps.is_empty() {
-            let gaps = panel.gaps.join("; ");
-            writeln!(out, "<p>Left out, because a run was incomplete: {}.</p>", Text(&gaps))?;
-        }
-        writeln!(out, "</section>")?;
+        write_section(&mut out, number, &panel.charts(world, schedule), &panel.gaps)?;
     }
     Ok(())
 }
 
+fn write_heading(out: &mut impl Write) -> io::Result<()> {
+    page::write_head(out, "", include_str!("../../page/plots.css"))?;
+    writeln!(out, "<h1>Policies compared</h1>")
+}
+
+fn write_section(
+    out: &mut impl Write,
+    number: u32,
+    charts: &[Chart<'_>],
+    gaps: &[String],
+) -> io::Result<()> {
+    writeln!(out, "<section class=\"card\">")?;
+    for (chart, name) in charts.iter().zip(["cost", "ratio"]) {
+        let svg = chart.to_string();
+        writeln!(
+            out,
+            "<figure>{svg}<a class=\"button\" download=\"treescout-{number}-{name}.svg\" \
+                 href=\"data:image/svg+xml,{}\">Save as SVG</a></figure>",
+            UrlData(&svg)
+        )?;
+    }
+    if !gaps.is_empty() {
+        let gaps = gaps.join("; ");
+        writeln!(out, "<p>Left out, because a run was incomplete: {}.</p>", Text(&gaps))?;
+    }
+    writeln!(out, "</section>")
+}
+
 /// The rows with equal keys, in the order in which the keys first come.
-fn group<'a, K: Copy + Eq + std::hash::Hash>(
-    rows: impl IntoIterator<Item = &'a SweepRow>,
-    key: impl Fn(&'a SweepRow) -> K,
-) -> Vec<(K, Vec<&'a SweepRow>)> {
+fn group<'a, R, K: Copy + Eq + std::hash::Hash>(
+    rows: impl IntoIterator<Item = &'a R>,
+    key: impl Fn(&'a R) -> K,
+) -> Vec<(K, Vec<&'a R>)> {
     let mut groups = Vec::new();
     let mut indices = HashMap::new();
     for row in rows {

@@ -8,7 +8,10 @@ use std::path::{Path, PathBuf};
 use treescout::harness::Sweep;
 use treescout::{PolicySpec, ScheduleSpec};
 
+pub(crate) use sheet::as_text;
+
 use crate::files::{OutputFile, require_distinct};
+use crate::floor::{self, FloorArgs};
 use crate::output;
 use crate::progress::Progress;
 use crate::team::team_size;
@@ -19,15 +22,15 @@ use crate::world::ReadingArgs;
 #[command(after_help = "Example:
   treescout compare gen:uniform,n=5000 gen:comb,n=5000 -k 4,16,64 --policy all --seeds 3 --csv runs.csv")]
 pub(crate) struct Args {
-    /// Files or gen:FAMILY,key=value,...
+    /// Files or gen:FAMILY,key=value,..., or else floors
     #[arg(value_name = "WORLD", required = true)]
     worlds: Vec<String>,
     /// The team sizes
     #[arg(short = 'k', long, value_name = "N,N,...", default_value = "8")]
     #[arg(value_delimiter = ',', value_parser = team_size)]
     robots: Vec<u32>,
-    /// The policies, or `all`
-    #[arg(long, value_name = "P,P,...", default_value = "potential", value_delimiter = ',')]
+    /// The policies, or `all` [default: potential, and adaptive on floors]
+    #[arg(long, value_name = "P,P,...", value_delimiter = ',')]
     policy: Vec<String>,
     /// The schedules. A key=value belongs to the schedule before it
     #[arg(long, value_name = "S,S,...", default_value = "round-robin")]
@@ -49,9 +52,26 @@ pub(crate) struct Args {
     json: bool,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten)]
+    floor: FloorArgs,
+    /// Where robots start on a floor. Several starts are dealt to them in turn
+    #[arg(long = "start", value_name = "X,Y", allow_hyphen_values = true, help_heading = "Floors")]
+    starts: Vec<String>,
+    /// Their speeds in metres a second, dealt in turn [default: 0.5]
+    #[arg(long = "speed", value_name = "V,V,...", value_delimiter = ',', help_heading = "Floors")]
+    speeds: Vec<f64>,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
+    if args.floor.applies_to(
+        args.worlds.iter().find(|world| world.starts_with("floor:")).map(String::as_str),
+    )? {
+        return on_floors(args);
+    }
+    floor::refuse(
+        [("--start", !args.starts.is_empty()), ("--speed", !args.speeds.is_empty())],
+        "needs floors",
+    )?;
     let sweep = args.sweep()?;
     let outputs = [&args.csv, &args.html].into_iter().filter_map(Option::as_deref);
     require_distinct(sweep.worlds.iter().map(Path::new).chain(outputs))?;
@@ -76,6 +96,43 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     Ok(Verdict::passed_if(rows.iter().all(|row| row.summary.is_complete())))
 }
 
+fn on_floors(args: &Args) -> anyhow::Result<Verdict> {
+    floor::refuse([("--schedule", args.schedule != ["round-robin"])], "does not apply to a floor")?;
+    let mut sweep = treescout::harness::floor::Sweep::default();
+    sweep.worlds = distinct(args.worlds.clone(), String::clone);
+    sweep.settings = args.floor.settings(args.reading.options(args.seed), None)?;
+    (sweep.settings.starts, sweep.settings.speeds) =
+        (floor::starts(&args.starts)?, args.speeds.clone());
+    (sweep.seeds, sweep.robots) = (args.seeds, distinct(args.robots.clone(), |&robots| robots));
+    let all = treescout::floor::PolicySpec::NAMES;
+    let names = args
+        .policy
+        .iter()
+        .flat_map(|name| if name.trim() == "all" { all.to_vec() } else { vec![&**name] });
+    sweep.policies =
+        distinct(names.map(str::parse).collect::<Result<_, _>>()?, ToString::to_string);
+    sweep.policies.extend(args.policy.is_empty().then(Default::default));
+    let inputs =
+        sweep.worlds.iter().filter_map(|world| world.strip_prefix("floor:")).map(Path::new);
+    require_distinct(
+        inputs.chain([&args.csv, &args.html].into_iter().filter_map(Option::as_deref)),
+    )?;
+    let [csv, html] =
+        [&args.csv, &args.html].map(|path| path.as_deref().map(OutputFile::prepare).transpose());
+    let (csv, html, runs) = (csv?, html?, sweep.runs());
+
+    let mut progress = Progress::new(Some(runs));
+    let rows = sweep.run(move |done| progress.update(done, || format!("{done} of {runs} runs")))?;
+    if args.json {
+        output::print_json(&std::collections::BTreeMap::from([("rows", &rows)]))?;
+    } else {
+        output::print(floor::compare::render(&sweep, &rows))?;
+    }
+    csv.map_or(Ok(()), |csv| csv.write(|out| floor::compare::write_sheet(&sweep, &rows, out)))?;
+    html.map_or(Ok(()), |html| html.write(|out| treescout::viewer::write_floor_plots(&rows, out)))?;
+    Ok(Verdict::passed_if(rows.iter().all(|row| row.summary.is_complete())))
+}
+
 impl Args {
     fn sweep(&self) -> anyhow::Result<Sweep> {
         let mut policies = Vec::new();
@@ -85,6 +142,7 @@ impl Args {
                 name => policies.push(name.parse()?),
             }
         }
+        policies.extend(policies.is_empty().then(PolicySpec::default));
         let schedules = self.schedule.iter().flat_map(|list| split_schedules(list));
         let schedules = schedules.map(|name| name.parse()).collect::<Result<_, _>>()?;
 

@@ -70,7 +70,7 @@ pub(super) fn write(
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula, and before text
 /// that starts with one already, so that dropping one leading apostrophe always gives it back.
-fn as_text(text: &str) -> String {
+pub(crate) fn as_text(text: &str) -> String {
     let risky =
         text.starts_with(['\t', '\r', '\'']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     if risky { format!("'{text}") } else { text.to_owned() }

@@ -1,0 +1,219 @@
+//! Checks a trace against the hidden floor.
+//!
+//! Only the poses are believed. The robots are walked along them, and what they could see from
+//! there is worked out anew, so the coordinator's map and its summary are both put to the test.
+
+use serde::Serialize;
+use treescout_grid::{Cell, Frame, Point, rounded};
+use treescout_protocol::RobotId;
+use treescout_sim_floor::{Floor, Sensor, Troubles};
+
+use super::trace::{Line, Reader, TileLine};
+use super::{Source, Summary};
+use crate::RunError;
+use crate::trace::TraceError;
+
+/// The least coverage of a complete mission. A sensor's rays can miss a few cells in corners that
+/// no frontier leads to.
+const COMPLETE: f64 = 0.99;
+
+/// What [`verify`] found.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The area that a robot can reach and stand on, in square metres.
+    pub area: f64,
+    /// The share of it that the robots could see from their trails.
+    pub coverage: f64,
+    /// When they could have seen 90% of it.
+    pub time_to_90: Option<f64>,
+    /// When they could have seen 99% of it.
+    pub time_to_99: Option<f64>,
+    /// The metres that they drove.
+    pub distance: f64,
+    /// The first thing that is wrong, with its line if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flaw: Option<String>,
+}
+
+/// Checks that no robot was too fast, touched a wall or crossed the fence, that the map has no
+/// wrong cell, and that the summary is true.
+pub fn verify(source: &Source, mut trace: Reader) -> Result<Verification, RunError> {
+    let robots = trace.header().robots;
+    let (Some(floor), Some(mut coverage)) = (source.floor(), source.coverage(robots)) else {
+        return Err(RunError::Setting(
+            "an adapter's floor is known only by exploring it".to_owned(),
+        ));
+    };
+    let mut walk = Walk::new(source, floor, robots);
+    let mut flaw = None;
+    while flaw.is_none()
+        && let Some(line) = trace.next()
+    {
+        let line = line.map_err(|error: TraceError| RunError::Setting(error.to_string()))?;
+        flaw = walk.follow(line).err().map(|flaw| format!("line {}: {flaw}", trace.line_number()));
+    }
+    let sensor = Sensor::new(floor, source.settings.mission.sensor_range)?;
+    walk.looks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for &(time, from) in &walk.looks {
+        sensor.scan(floor, from, |cell| coverage.see(cell, time));
+    }
+    let mut found = Verification {
+        area: rounded(coverage.area()),
+        coverage: rounded(coverage.share()),
+        time_to_90: coverage.time_to_90().map(rounded),
+        time_to_99: coverage.time_to_99().map(rounded),
+        distance: rounded(walk.distance),
+        flaw,
+    };
+    found.flaw = found.flaw.take().or_else(|| walk.judge(&found).err());
+    Ok(found)
+}
+
+struct Walk<'a> {
+    source: &'a Source,
+    floor: &'a Floor,
+    /// How far a pose may be from the truth, in metres, because maps are redrawn.
+    drift: f64,
+    grid: Option<Frame>,
+    /// By robot, its last pose and the time of that.
+    last: Vec<Option<(Point, f64)>>,
+    looks: Vec<(f64, Cell)>,
+    distance: f64,
+    summary: Option<Box<Summary>>,
+}
+
+fn require(holds: bool, flaw: impl FnOnce() -> String) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(flaw()) }
+}
+
+impl<'a> Walk<'a> {
+    fn new(source: &'a Source, floor: &'a Floor, robots: u32) -> Self {
+        let drift =
+            if source.settings.troubles.redraws > 0.0 { 1.5 * floor.frame().cell } else { 0.0 };
+        let last = vec![None; robots as usize];
+        Self {
+            source,
+            floor,
+            drift,
+            grid: None,
+            last,
+            looks: Vec::new(),
+            distance: 0.0,
+            summary: None,
+        }
+    }
+
+    fn follow(&mut self, line: Line) -> Result<(), String> {
+        require(self.summary.is_none(), || "it comes after the end".to_owned())?;
+        match line {
+            Line::Grid(frame) => self.grid = Some(frame),
+            Line::Start { robot, time, at } => {
+                let is_at =
+                    |place: Point| place.distance(at) <= self.floor.frame().cell + 2.0 * self.drift;
+                let mut places = self
+                    .source
+                    .start(robot)
+                    .into_iter()
+                    .chain(self.last[robot.index()].map(|last| last.0));
+                require(places.any(is_at), || {
+                    format!("robot {robot} starts at {at}, which is not its start")
+                })?;
+                self.last[robot.index()] = Some((at, time));
+                self.stand(robot, time, at)?;
+            }
+            Line::Pose { robot, time, at } => self.drive(robot, time, at)?,
+            Line::Map { tiles, .. } if self.source.settings.troubles == Troubles::default() => {
+                tiles.iter().try_for_each(|tile| self.check_tile(tile))?;
+            }
+            Line::End { summary } => self.summary = Some(summary),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn drive(&mut self, robot: RobotId, time: f64, to: Point) -> Result<(), String> {
+        let last = self.last[robot.index()].replace((to, time));
+        let (from, began) =
+            last.ok_or_else(|| format!("robot {robot} moves before it has started"))?;
+        let (length, cell) = (from.distance(to), self.floor.frame().cell);
+        let most = (time - began) * self.source.body(robot).speed + 2.0 * self.drift + 1e-3;
+        require(length <= most, || format!("robot {robot} is too fast on its way to {to}"))?;
+        self.distance += length;
+        // The end is checked first, so that no line far off the floor is walked.
+        self.stand(robot, time, to)?;
+        let steps = (length / cell).ceil();
+        (1..steps as u32).map(|step| f64::from(step) / steps).try_for_each(|share| {
+            self.stand(robot, began + (time - began) * share, from.towards(to, share))
+        })
+    }
+
+    fn stand(&mut self, robot: RobotId, time: f64, at: Point) -> Result<(), String> {
+        let (frame, options) = (self.floor.frame(), &self.source.settings.mission);
+        let (here, reach) = (frame.cell_at(at), (options.radius / frame.cell).ceil() as i32 + 2);
+        let square =
+            (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| here.offset(x, y)));
+        let floor = self.floor;
+        let distances = |free: bool| {
+            square
+                .clone()
+                .filter(move |&cell| floor.is_free(cell) == free)
+                .map(|cell| frame.centre(cell).distance(at))
+        };
+        // A robot is anywhere in a cell that has room for it, and not always in its middle.
+        let touches = distances(false)
+            .any(|distance| distance < options.radius - 0.75 * frame.cell - self.drift);
+        let is_on_floor =
+            distances(true).any(|distance| distance <= 0.75 * frame.cell + self.drift);
+        require(is_on_floor && !touches, || format!("robot {robot} touches a wall at {at}"))?;
+        require(self.drift > 0.0 || options.is_inside_fence(at), || {
+            format!("robot {robot} crosses the fence at {at}")
+        })?;
+        self.looks.push((time, here));
+        Ok(())
+    }
+
+    fn check_tile(&self, TileLine(key, tile): &TileLine) -> Result<(), String> {
+        let grid = self.grid.ok_or("a map comes before its grid")?;
+        tile.known().cells().try_for_each(|cell| {
+            let at = grid.centre(key.cell(cell));
+            let is_true = self.floor.is_free(self.floor.frame().cell_at(at)) == tile.free.has(cell);
+            require(is_true, || format!("the map is wrong at {at}"))
+        })
+    }
+
+    fn judge(&self, found: &Verification) -> Result<(), String> {
+        let summary = self.summary.as_ref().ok_or("the trace has no end, so it was cut short")?;
+        require(summary.is_complete(), || format!("the mission ended as {}", summary.status))?;
+        let is_strict = self.source.settings.mission.min_frontier == 0.0;
+        require(found.coverage >= COMPLETE || !is_strict, || {
+            format!("the mission is called complete with a coverage of {}", found.coverage)
+        })?;
+        let is_true = |name: &str, claimed: Option<f64>, truth: Option<f64>, slack: f64| {
+            let Some(claimed) = claimed else { return Ok(()) };
+            let is_close = truth.is_some_and(|truth| (claimed - truth).abs() <= slack);
+            require(is_close, || {
+                format!("the summary's {name} is {claimed}, which the poses do not bear out")
+            })
+        };
+        is_true("distance", Some(summary.distance), Some(found.distance), 0.01)?;
+        is_true("area", summary.area, Some(found.area), 0.01)?;
+        is_true("coverage", summary.coverage, Some(found.coverage), 0.01)?;
+        if self.source.settings.troubles == Troubles::default() {
+            let slack = |time: Option<f64>| 1.0 + 0.03 * time.unwrap_or(0.0);
+            is_true("time_to_90", summary.time_to_90, found.time_to_90, slack(found.time_to_90))?;
+            is_true("time_to_99", summary.time_to_99, found.time_to_99, slack(found.time_to_99))?;
+        }
+        for (robot, last) in (0..).map(RobotId).zip(&self.last) {
+            let is_away = last
+                .zip(self.source.start(robot))
+                .is_some_and(|((at, _), home)| at.distance(home) > 0.5 + self.drift);
+            let is_listed =
+                !summary.all_home && summary.left_out.iter().any(|left| left.robot == robot);
+            require(!is_away || is_listed, || {
+                format!("robot {robot} is not at home, and the summary does not say so")
+            })?;
+        }
+        Ok(())
+    }
+}
