@@ -264,7 +264,7 @@ impl Team {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn emit(&mut self, event: Event) {
         if let Some(events) = &mut self.events {
             events.push(event);

@@ -22,7 +22,9 @@ impl Troubles {
 
     /// An exit that may be overlooked needs a label, which is its number.
     pub(crate) fn label(exit: ExitId) -> Exit {
-        Exit::labelled(Name::format(format_args!("{exit}")))
+        // Formatting a number would cost more than all the rest of a move.
+        let digit = "0123456789".get(exit.index()..=exit.index()).map(Name::from);
+        Exit::labelled(digit.unwrap_or_else(|| Name::format(format_args!("{exit}"))))
     }
 
     pub(crate) fn resume(&mut self, tries: u64, seen: Option<&Place>) {

@@ -77,7 +77,7 @@ impl Mission {
     /// The answer is `None` if the robot is not asking, or must wait until another has moved; it
     /// then keeps asking. Once all is explored, orders lead home by the shortest known route and
     /// end with [`Command::Finish`].
-    #[inline]
+    #[inline(always)]
     pub fn grant(&mut self, robot: RobotId) -> Result<Option<Order>, Fault> {
         if !self.is_asking(robot) || self.is_paused || self.is_gathering {
             return Ok(None);
@@ -244,11 +244,18 @@ impl Mission {
     /// Makes `command` the standing order of `id`.
     #[inline(always)]
     fn answer(&mut self, id: RobotId, command: Command) {
-        if command == Command::Finish {
-            self.team.update(id, |robot| robot.phase = Phase::Answered(command));
-            return self.team.emit(Event::Finished(id));
+        if command == Command::Finish || self.team.now.is_some() || self.has_traffic() {
+            return self.answer_with_events(id, command);
         }
         self.team[id].phase = Phase::Answered(command);
+    }
+
+    #[inline(never)]
+    fn answer_with_events(&mut self, id: RobotId, command: Command) {
+        self.team.update(id, |robot| robot.phase = Phase::Answered(command));
+        if command == Command::Finish {
+            return self.team.emit(Event::Finished(id));
+        }
         if let Some(now) = self.team.now {
             let door = self.team[id].exit_under_way().map(|exit| (self.team[id].place, exit));
             let pause = f64::from(door.map_or(0, |door| self.site.pause_ms(door))) / 1000.0;

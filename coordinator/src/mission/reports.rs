@@ -54,9 +54,6 @@ impl Mission {
         if report.recall && !matches!(report.sighting, Sighting::Docked(_)) {
             self.turn_home(id);
         }
-        if let Sighting::Retired = report.sighting {
-            self.start_afresh();
-        }
         Ok(Receipt::Accepted)
     }
 
@@ -102,11 +99,12 @@ impl Mission {
         let (to, numbering) = self.site.arrive((from, exit), arrival)?;
         self.team.moves += 1;
         self.put(id, to);
+        let map = &self.site.map;
+        let length = length.or_else(|| map.has_lengths().then(|| map.length(from, exit))?);
         let robot = &mut self.team[id];
         robot.numbering = numbering;
         robot.moves += 1;
-        robot.distance +=
-            length.or_else(|| self.site.map.length(from, exit)).unwrap_or(Length::ONE);
+        robot.distance += length.unwrap_or(Length::ONE);
         self.router().announce();
         self.team.emit(Event::Moved { robot: id, from, to });
         Ok(())
@@ -135,6 +133,7 @@ impl Mission {
     }
 
     /// Takes in any report but the one that ends a move. Returns the receipt of a repeat.
+    #[inline(never)]
     fn take_in_other(&mut self, report: &Report) -> Result<Option<Receipt>, Rejection> {
         let &Report { robot: id, life, seq, .. } = report;
         let robot = &self.team[id];
@@ -155,7 +154,9 @@ impl Mission {
                 self.team[id].limits.left_at = Some(self.site.discoveries);
                 self.team.emit(Event::Docked(id));
             }
-            Sighting::Retired if has_docked => self.team[id].has_retired = true,
+            Sighting::Retired if has_docked => {
+                (self.team[id].has_retired, self.site.needs_fresh_start) = (true, true);
+            }
             _ => return Err(Rejection::Unsolicited { seq }),
         }
         self.team.nudges += 1;
@@ -219,12 +220,19 @@ impl Mission {
     /// Records that `id` stands at `place`, and is not on its way anywhere.
     #[inline(always)]
     pub(super) fn put(&mut self, id: RobotId, place: NodeId) {
-        let robot = &mut self.team[id];
-        let left = std::mem::replace(&mut robot.place, place);
-        if let Some(traffic) = &mut self.traffic {
-            traffic.release_way(robot);
-            traffic.release(&Spot::Node(left));
-            traffic.hold(&Spot::Node(place), id);
+        let left = std::mem::replace(&mut self.team[id].place, place);
+        if self.has_traffic() {
+            self.move_hold(id, left);
+        }
+    }
+
+    #[inline(never)]
+    fn move_hold(&mut self, id: RobotId, left: NodeId) {
+        let (Some(traffic), robot) = (&mut self.traffic, &mut self.team[id]) else { return };
+        traffic.release_way(robot);
+        traffic.release(&Spot::Node(left));
+        traffic.hold(&Spot::Node(robot.place), id);
+        if !self.site.is_clear() {
             self.site.clear_obstacles(id);
         }
     }

@@ -14,7 +14,7 @@ use treescout_protocol::{NodeId, RobotId};
 
 use crate::policy::Markers;
 use crate::site::Site;
-use crate::team::{Marker, Team};
+use crate::team::{Marker, Robot, Team};
 use crate::{Change, Fault, Map, NodeKind, Policy, PolicySpec, Setup, SetupError, Step, Turn};
 use view::View;
 
@@ -60,10 +60,11 @@ struct Sums {
     retarget_distance: Option<i64>,
 }
 
-/// What came of asking the policy.
+/// How far a marker has got.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Progress {
-    Stepped,
+    /// The marker stands on this node of the site, which may be pending.
+    At(NodeId, bool),
     Waits,
     /// The run is over: its tree is explored, or the policy has fallen back.
     Ended,
@@ -142,7 +143,6 @@ impl Planner {
 
     /// The node of the site that `marker` stands on, unless that is no place for a robot: the leaf
     /// of a loop or of a blocked exit.
-    #[inline]
     pub(crate) fn goal(&self, site: &Site, marker: Marker) -> Option<NodeId> {
         let crew = &self.crews[marker.crew as usize];
         let node = crew.markers.positions[marker.index as usize];
@@ -150,52 +150,58 @@ impl Planner {
         is_solid.then(|| crew.view.as_ref().map_or(node, |view| view.in_site(node)))
     }
 
-    /// Whether the run of `marker` has nothing left to explore.
-    #[inline]
-    pub(crate) fn is_done(&self, site: &Site, marker: Marker) -> bool {
-        self.crews[marker.crew as usize].map(site).is_explored()
-    }
-
-    /// Asks the policy for the next step of `marker`, which must not stand on a pending node.
-    #[inline]
-    pub(crate) fn step(
+    /// Has the policy move `marker` until robot `id`, which follows it, has somewhere to walk to.
+    #[inline(always)]
+    pub(crate) fn advance(
         &mut self,
         site: &mut Site,
         team: &mut Team,
+        id: RobotId,
         marker: Marker,
     ) -> Result<Progress, Fault> {
+        let (Robot { place, job, .. }, index) = (&mut team[id], marker.index as usize);
         let Crew { policy, markers, view, .. } = &mut self.crews[marker.crew as usize];
-        let map = view.as_mut().map_or(&mut site.map, |view| &mut view.map);
-        let from = markers.positions[marker.index as usize];
-        let step = policy.next_step(&mut Turn { map, markers, robot: RobotId(marker.index) })?;
-        let taken = match step {
-            Step::Explore => map.claim(from),
-            Step::ExploreBy(exit) => map.claim_exit(from, exit),
-            Step::To(next) => map.is_step(from, next).then_some(next),
-            Step::Wait | Step::FallBack => Some(from),
-        };
-        let Some(to) = taken else { return Err(self.illegal(site, marker, step)) };
-        let crew = &mut self.crews[marker.crew as usize];
-        crew.markers.positions[marker.index as usize] = to;
-        if let (Some(view), Step::Explore | Step::ExploreBy(_)) = (&mut crew.view, step) {
-            view.follow_claim(site, to);
-            view.tell(&mut *crew.policy);
-        }
-        if !crew.markers.retargeted.is_empty() {
-            crew.announce_targets(team);
-        }
-        match step {
-            Step::Wait => return Ok(Progress::Waits),
-            Step::FallBack => {
-                (self.has_fallen_back, self.started_at) = (true, None);
-                return Ok(Progress::Ended);
+        let mut at = markers.positions[index];
+        let progress = loop {
+            let map = view.as_ref().map_or(&site.map, |view| &view.map);
+            let goal = view.as_ref().map_or(at, |view| view.in_site(at));
+            match map.kind(at) {
+                NodeKind::Pending => break Progress::At(goal, true),
+                _ if map.is_explored() => break Progress::Ended,
+                NodeKind::Place if goal != *place && !job.runs_ahead && !job.is_idle => {
+                    break Progress::At(goal, false);
+                }
+                _ => {}
             }
-            _ => self.steps += 1,
+            let map = view.as_mut().map_or(&mut site.map, |view| &mut view.map);
+            let step =
+                policy.next_step(&mut Turn { map, markers, robot: RobotId(marker.index) })?;
+            let taken = match step {
+                Step::Explore => map.claim(at),
+                Step::ExploreBy(exit) => map.claim_exit(at, exit),
+                Step::To(next) => map.is_step(at, next).then_some(next),
+                Step::Wait => break Progress::Waits,
+                Step::FallBack => {
+                    (self.has_fallen_back, self.started_at) = (true, None);
+                    break Progress::Ended;
+                }
+            };
+            let Some(next) = taken else { return Err(illegal(&self.spec, id, map, at, step)) };
+            (at, markers.positions[index]) = (next, next);
+            (job.is_idle, job.credit, self.steps) = (false, job.credit + 1, self.steps + 1);
+            if self.steps.is_multiple_of(LIVELOCK_INTERVAL) {
+                let (barren, height) = (self.steps - self.steps_to_latest_change, map.height());
+                check_progress(&self.spec, self.setup, barren, height, &site.map)?;
+            }
+            if let (Some(view), Step::Explore | Step::ExploreBy(_)) = (&mut *view, step) {
+                view.follow_claim(site, at);
+                view.tell(&mut **policy);
+            }
+        };
+        if !markers.retargeted.is_empty() {
+            self.crews[marker.crew as usize].announce_targets(team);
         }
-        if self.steps.is_multiple_of(LIVELOCK_INTERVAL) {
-            self.check_progress(site, marker)?;
-        }
-        Ok(Progress::Stepped)
+        Ok(progress)
     }
 
     /// Tells every run of a change in the site's map.
@@ -234,39 +240,41 @@ impl Planner {
             }
         })
     }
+}
 
-    /// Ends a mission whose policy walks on and on without learning anything. The allowance is the
-    /// whole overhead of the paper's guarantee, plus eight tours of the map for each robot.
-    #[cold]
-    fn check_progress(&self, site: &Site, marker: Marker) -> Result<(), Fault> {
-        let height = self.crews[marker.crew as usize].map(site).height().max(site.map.height());
-        let overhead = Potential::bound(self.setup.robots, u64::from(height) + 1);
-        let tours = 16 * u128::from(self.setup.robots) * site.map.node_count() as u128;
-        let barren = self.steps - self.steps_to_latest_change;
-        if u128::from(barren) > overhead + tours {
-            let policy = self.policy_name();
-            return Err(Fault::new(format!(
-                "livelock: policy {policy} took {barren} steps without discovering anything"
-            )));
-        }
-        Ok(())
+/// Ends a mission whose policy has taken too many `barren` steps, which discovered nothing. The
+/// allowance is the whole overhead of the paper's guarantee on a tree of this `height`, plus eight
+/// tours of the `map` for each robot.
+#[cold]
+fn check_progress(
+    policy: &PolicySpec,
+    setup: Setup,
+    barren: u64,
+    height: u32,
+    map: &Map,
+) -> Result<(), Fault> {
+    let overhead = Potential::bound(setup.robots, u64::from(height) + 1);
+    let tours = 16 * u128::from(setup.robots) * map.node_count() as u128;
+    if u128::from(barren) > overhead + tours {
+        return Err(Fault::new(format!(
+            "livelock: policy {policy} took {barren} steps without discovering anything"
+        )));
     }
+    Ok(())
+}
 
-    #[cold]
-    fn illegal(&self, site: &Site, marker: Marker, step: Step) -> Fault {
-        let what = match step {
-            Step::To(node) => format!("to node {node}, which is not adjacent"),
-            Step::ExploreBy(exit) => format!("by exit {exit}, which is not dangling"),
-            _ => "along a dangling edge, and none is left unclaimed there".to_owned(),
-        };
-        let (crew, index) = (&self.crews[marker.crew as usize], marker.index as usize);
-        let place = crew.map(site).label(crew.markers.positions[index]);
-        let (policy, robot) = (self.policy_name(), crew.followers[index]);
-        Fault::new(format!("policy {policy} sent robot {robot} from {place:?} {what}"))
-    }
+#[cold]
+fn illegal(policy: &PolicySpec, robot: RobotId, map: &Map, from: NodeId, step: Step) -> Fault {
+    let what = match step {
+        Step::To(node) => format!("to node {node}, which is not adjacent"),
+        Step::ExploreBy(exit) => format!("by exit {exit}, which is not dangling"),
+        _ => "along a dangling edge, and none is left unclaimed there".to_owned(),
+    };
+    Fault::new(format!("policy {policy} sent robot {robot} from {:?} {what}", map.label(from)))
 }
 
 impl Crew {
+    #[inline(never)]
     fn announce_targets(&mut self, team: &mut Team) {
         for &(marker, target) in &self.markers.retargeted {
             self.announce(marker.index(), target, team);

@@ -129,6 +129,7 @@ impl Tables {
         }
     }
 
+    #[inline(never)]
     fn observe(&mut self, site: &Site, change: Change) {
         self.drop_outdated(site);
         let edge = match change {

@@ -14,7 +14,7 @@ use treescout_protocol::{Command, ExitId, NodeId, RobotId};
 
 use crate::planner::{Planner, Progress};
 use crate::site::{Door, Site};
-use crate::team::{Marker, Robot, Team};
+use crate::team::{Marker, Robot, Team, Yielding};
 use crate::{Event, Fault, NodeKind};
 pub(crate) use homing::Homing;
 use traffic::Clearance;
@@ -40,8 +40,8 @@ struct Hop {
 /// What a robot should do next, if nobody is in its way.
 #[derive(Clone, Copy)]
 enum Wish {
-    /// Follow its marker.
-    Follow(Hop),
+    /// Follow its marker, to a node that may be pending.
+    Follow(Hop, bool),
     /// Go home or step aside, which no marker accounts for.
     Withdraw(Hop),
     Stay,
@@ -51,12 +51,13 @@ enum Wish {
 
 impl Router<'_> {
     /// The next order for `id`, with the exit as the map numbers it, or `None` if it must wait.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn order(&mut self, id: RobotId) -> Result<Option<Command>, Fault> {
         loop {
             let wish = self.wish(id)?;
-            let hop = match wish {
-                Wish::Follow(hop) | Wish::Withdraw(hop) => hop,
+            let (hop, is_pending) = match wish {
+                Wish::Follow(hop, is_pending) => (hop, is_pending),
+                Wish::Withdraw(hop) => (hop, false),
                 Wish::Dock => return Ok(Some(Command::Dock)),
                 Wish::Finish => return Ok(Some(Command::Finish)),
                 Wish::Stay => {
@@ -64,28 +65,29 @@ impl Router<'_> {
                     return Ok(None);
                 }
             };
-            self.team[id].job.is_idle = false;
-            match if self.traffic.is_some() { self.clear_way(id, hop) } else { Clearance::Go } {
-                Clearance::Go => {}
-                Clearance::Wait => return Ok(None),
-                Clearance::AskAgain => continue,
+            if self.traffic.is_some() {
+                self.team[id].job.is_idle = false;
+                match self.clear_way(id, hop) {
+                    Clearance::Go => {}
+                    Clearance::Wait => return Ok(None),
+                    Clearance::AskAgain => continue,
+                }
             }
+            let robot = &mut self.team[id];
+            let survey = is_pending || self.site.is_renumbered();
+            let command = Command::Move { exit: hop.exit, survey, target: robot.target };
+            robot.job.is_idle = false;
             if let Wish::Withdraw(_) = wish {
                 self.team.detours += u64::from(!self.site.is_explored());
             } else {
-                let credit = &mut self.team[id].job.credit;
-                *credit = credit.saturating_sub(1);
+                robot.job.credit = robot.job.credit.saturating_sub(1);
             }
-            let survey = self.is_pending(hop.next) || self.site.is_renumbered();
-            return Ok(Some(Command::Move {
-                exit: hop.exit,
-                survey,
-                target: self.team[id].target,
-            }));
+            return Ok(Some(command));
         }
     }
 
     /// Notes that `id` has nowhere to go.
+    #[inline(never)]
     fn rest(&mut self, id: RobotId) {
         self.set_waiting(id, None);
         let was_idle = std::mem::replace(&mut self.team[id].job.is_idle, true);
@@ -93,7 +95,7 @@ impl Router<'_> {
         self.team.nudges += u64::from(!was_idle && self.traffic.is_some());
     }
 
-    #[inline]
+    #[inline(always)]
     fn wish(&mut self, id: RobotId) -> Result<Wish, Fault> {
         loop {
             if self.planner.is_stopped() && !self.site.is_explored() {
@@ -101,7 +103,7 @@ impl Router<'_> {
             }
             if self.is_called_home(&self.team[id]) {
                 return Ok(self.go_home(id));
-            } else if self.traffic.is_some()
+            } else if self.team[id].job.yielding != Yielding::No
                 && let Some(wish) = self.make_way(id)
             {
                 return Ok(wish);
@@ -129,7 +131,7 @@ impl Router<'_> {
     }
 
     /// Whether `robot` must go home although it may have a marker.
-    #[inline]
+    #[inline(always)]
     fn is_called_home(&self, robot: &Robot) -> bool {
         self.site.is_explored()
             || robot.wants_to_dock
@@ -144,58 +146,48 @@ impl Router<'_> {
 
     /// Asks the policy for steps until the robot has somewhere to walk to, and leads it there.
     /// `None` if that takes a fresh start: the run is over, or the marker is out of reach.
-    #[inline]
+    #[inline(always)]
     fn follow(&mut self, id: RobotId, marker: Marker) -> Result<Option<Wish>, Fault> {
-        let place = self.team[id].place;
-        if std::mem::take(&mut self.team[id].job.is_homing) {
-            self.team[id].job.runs_ahead = true;
+        let job = &mut self.team[id].job;
+        if job.is_homing {
+            (job.is_homing, job.runs_ahead) = (false, true);
         }
         loop {
-            if self.planner.is_done(self.site, marker) {
-                return Ok(None);
-            }
-            let job = &self.team[id].job;
-            let asks_on = job.runs_ahead || job.is_idle;
-            let goal = self.planner.goal(self.site, marker);
-            if let Some(goal) = goal.filter(|&goal| goal != place)
-                && (!asks_on || self.is_pending(goal))
-            {
-                match self.direct_hop(id, goal) {
-                    Some(hop) => return Ok(Some(Wish::Follow(hop))),
-                    // A marker beyond a closed exit may be only passing through.
-                    None if self.is_shut_out(id, goal) => self.team[id].job.runs_ahead = true,
-                    None => return Ok(self.routed_hop(id, goal).map(Wish::Follow)),
-                }
-                continue;
-            }
-            match self.planner.step(self.site, self.team, marker)? {
-                Progress::Stepped => {}
+            let (goal, is_pending) = match self.planner.advance(self.site, self.team, id, marker)? {
+                Progress::At(goal, is_pending) => (goal, is_pending),
                 Progress::Waits => return Ok(Some(Wish::Stay)),
                 Progress::Ended => return Ok(None),
+            };
+            let robot = &self.team[id];
+            let exit = if self.site.is_clear() && robot.limits.is_free() {
+                self.site.map.exit_towards(robot.place, goal)
+            } else {
+                self.usable_exit(id, goal)
+            };
+            if let Some(exit) = exit {
+                self.team[id].job.runs_ahead = false;
+                return Ok(Some(Wish::Follow(Hop { exit, next: goal }, is_pending)));
+            } else if !self.is_shut_out(id, goal) {
+                let hop = self.routed_hop(id, goal);
+                return Ok(hop.map(|hop| Wish::Follow(hop, self.is_pending(hop.next))));
             }
-            let job = &mut self.team[id].job;
-            job.is_idle = false;
-            job.credit += 1;
+            // A marker beyond a closed exit may be only passing through.
+            self.team[id].job.runs_ahead = true;
         }
     }
 
-    /// The hop to an adjacent `goal`, if nothing is known against it.
-    #[inline]
-    fn direct_hop(&mut self, id: RobotId, goal: NodeId) -> Option<Hop> {
+    /// The exit that leads straight to `goal`, if nothing is known against it.
+    #[inline(never)]
+    fn usable_exit(&mut self, id: RobotId, goal: NodeId) -> Option<ExitId> {
         let robot = &self.team[id];
-        let exit = if self.site.is_clear() && robot.limits.is_free() {
-            self.site.map.exit_towards(robot.place, goal)?
-        } else {
-            let (exit, cost) = self.site.best_exit(robot.place, goal, &robot.limits.bans)?;
-            let is_too_far =
-                self.is_pending(goal) && !self.homing.is_in_range(self.site, robot, robot.place);
-            (!cost.is_doubtful() && !is_too_far).then_some(exit)?
-        };
-        self.team[id].job.runs_ahead = false;
-        Some(Hop { exit, next: goal })
+        let (exit, cost) = self.site.best_exit(robot.place, goal, &robot.limits.bans)?;
+        let is_too_far =
+            self.is_pending(goal) && !self.homing.is_in_range(self.site, robot, robot.place);
+        (!cost.is_doubtful() && !is_too_far).then_some(exit)
     }
 
     /// Whether an edge joins the robot's place to the place `goal`, though it cannot be used.
+    #[cold]
     fn is_shut_out(&self, id: RobotId, goal: NodeId) -> bool {
         !self.is_pending(goal) && self.site.map.exit_towards(self.team[id].place, goal).is_some()
     }
@@ -231,6 +223,7 @@ impl Router<'_> {
     }
 
     /// Leads a robot home, and says what it does there.
+    #[inline(never)]
     fn go_home(&mut self, id: RobotId) -> Wish {
         if let Some(hop) = self.hop_home(id) {
             return Wish::Withdraw(hop);

@@ -158,6 +158,7 @@ impl Traffic {
 
 impl Router<'_> {
     /// Reserves the way for `hop` if it is free, and otherwise does what will make it so.
+    #[inline(never)]
     pub(super) fn clear_way(&mut self, id: RobotId, hop: Hop) -> Clearance {
         let door @ (place, exit) = (self.team[id].place, hop.exit);
         let is_pending = self.is_pending(hop.next);

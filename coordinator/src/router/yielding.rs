@@ -30,12 +30,9 @@ pub(crate) struct Probe {
 }
 
 impl Router<'_> {
-    /// What `id` does for a robot that has right of way, or `None` if it may get on with its job.
-    #[inline]
+    /// What the yielding robot `id` does for one that has right of way, or `None` if it may get on with its job.
+    #[cold]
     pub(super) fn make_way(&mut self, id: RobotId) -> Option<Wish> {
-        if self.team[id].job.yielding == Yielding::No {
-            return None;
-        }
         let is_probing = self.probe().is_some();
         if !is_probing && !self.team.robots.iter().any(|robot| self.is_on_way_home(robot)) {
             let job = &mut self.team[id].job;
@@ -143,7 +140,6 @@ impl Router<'_> {
             let is_good = !cost.is_doubtful()
                 && !wanted.contains(&next)
                 && !(is_probing && self.is_suspect(next))
-                && !self.site.docks.contains_key(&next)
                 && traffic.has_room(self.site, &Spot::Node(next));
             is_good.then_some(Hop { exit, next })
         })

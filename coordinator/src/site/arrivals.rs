@@ -139,6 +139,7 @@ impl Site {
         self.revisit_in_full(door, end, place, arrival)
     }
 
+    #[inline(never)]
     fn revisit_in_full(
         &mut self,
         door @ (from, exit): Door,

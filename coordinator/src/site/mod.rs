@@ -151,6 +151,7 @@ impl Site {
     }
 
     /// Notes that an edge joins `a` and `b`, which may lie in parts that had not met.
+    #[inline(never)]
     fn join_parts(&mut self, a: NodeId, b: NodeId) {
         if self.parts.values().all(|&part| part == NodeId::ROOT) {
             return;
