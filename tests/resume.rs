@@ -9,7 +9,7 @@ use treescout::harness::Conditions;
 use treescout::harness::trace::{Reader, verify};
 use treescout::{Exploration, PolicySpec, Runtime, ScheduleSpec, Source, Summary};
 
-use crate::support::{Scratch, explore, world};
+use crate::support::{Scratch, explore, json, world};
 
 /// Interrupts a mission once it has made some moves.
 struct Interrupter(Arc<AtomicBool>);
@@ -116,4 +116,19 @@ fn an_interrupted_run_names_places_although_its_robots_left_names_out() {
     assert!(unnamed.status == Ending::Interrupted && !unnamed.left_out.is_empty());
     assert_eq!(unnamed, summary(team()));
     assert_eq!(unnamed.retarget_distance.map(i64::is_negative), Some(false));
+}
+
+/// Two robots with batteries and two docks, an operator's closure, and a resumption after it.
+#[test]
+fn a_stored_journal_of_version_2_with_every_kind_of_fact_opens_whole() {
+    let (scratch, stored) = (Scratch::new(), include_bytes!("samples/journal-v2.bin"));
+    let journal = scratch.file("journal", stored);
+    for policy in ["potential", "nearest"] {
+        let command = ["coordinator", "--listen", "127.0.0.1:0", "-k", "2", "--policy", policy];
+        let summary = json(&[&command[..], &["--journal", &journal]].concat());
+        let totals = ["nodes", "edges", "moves", "return_moves"].map(|key| summary[key].as_u64());
+        assert_eq!(totals, [8, 8, 21, 5].map(Some), "{policy}");
+        assert!(summary["distance"] == 65.0 && summary["per_robot"][1]["place"] == "d");
+    }
+    assert!(std::fs::read(journal).unwrap() == stored);
 }
