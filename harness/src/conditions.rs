@@ -85,7 +85,11 @@ impl Simulated {
         let own_seed = seed.rotate_left(20) ^ u64::from(robot.0);
         let walker = Walker::new(self.world.clone()).at(self.start(robot));
         let walker = walker.troubled(obstacles, missed, own_seed);
-        if names || !self.has_one_start() { walker } else { walker.anonymous() }
+        match (self.has_one_start(), names) {
+            (false, _) => walker.among_docks(),
+            (true, true) => walker,
+            (true, false) => walker.anonymous(),
+        }
     }
 
     /// Each place by its name.

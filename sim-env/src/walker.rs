@@ -55,6 +55,15 @@ impl Walker {
         self
     }
 
+    /// Prepares it for a team with several docks. An unknown exit may then lead to a known place
+    /// even in a tree, so in a world of cells it sees where each exit leads, as it does among loops.
+    #[must_use]
+    pub fn among_docks(mut self) -> Self {
+        let has_cells = matches!(self.world.labels, Labels::Cells { .. });
+        self.senses = if has_cells { Senses::Destinations } else { Senses::Names };
+        self
+    }
+
     /// Puts the robot at `place`.
     #[must_use]
     pub fn at(mut self, place: PlaceId) -> Self {
