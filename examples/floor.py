@@ -26,7 +26,7 @@ PLAN = """
 #..........#...........#
 #..........#...........#
 ########################
-""".split()
+""".strip().splitlines()
 CELL, SIGHT, SPEED = 0.1, 5.0, 0.5
 WIDTH, HEIGHT = 5 * len(PLAN[0]), 5 * len(PLAN)
 UNKNOWN, FREE, OCCUPIED = -1, 0, 100

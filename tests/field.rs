@@ -51,7 +51,8 @@ impl Field {
     #[track_caller]
     pub(crate) fn run(&self, troubles: &Value, more: &[&str]) -> Value {
         let output = run(&[&["run", &self.adapter(troubles), "--json", "--audit"], more].concat());
-        let summary: Value = serde_json::from_slice(&output.stdout).expect(&stderr(&output));
+        let summary: Value = serde_json::from_slice(&output.stdout)
+            .unwrap_or_else(|_| panic!("{}", stderr(&output)));
         assert_eq!(output.status.success(), summary["status"] == "complete", "{summary}");
         for (number, robot) in summary["per_robot"].as_array().unwrap().iter().enumerate() {
             assert_eq!(robot["place"], self.place_of(number), "{summary}");

@@ -32,7 +32,9 @@ def note(*words):
 def describe(back=None):
     (folder / f"draft{number}").write_text(place)
     (folder / f"draft{number}").replace(position)
-    noticed = [door for door in doors[place] if door == back or luck.random() >= troubles.get("missed", 0)]
+    noticed = [
+        door for door in doors[place] if door == back or luck.random() >= troubles.get("missed", 0)
+    ]
     note("saw", place, noticed)
     return {"place": place, "exits": noticed, "back": back}
 
@@ -69,7 +71,10 @@ def drive(door, home):
     note("moved", number, place, door)
     back, place = place, door
     charge = charge and charge - 1
-    return describe(back) | {"recall": charge is not None and charge < home + 4, "length": troubles.get("length")}
+    return describe(back) | {
+        "recall": charge is not None and charge < home + 4,
+        "length": troubles.get("length"),
+    }
 
 
 print(json.dumps(describe()), flush=True)
@@ -80,4 +85,7 @@ for line in sys.stdin:
     elif request["op"] == "dock":
         note("docked", number, place)
         charge = troubles["battery"]
-        print(json.dumps({"retire": True} if number in troubles.get("retire", []) else describe()), flush=True)
+        print(
+            json.dumps({"retire": True} if number in troubles.get("retire", []) else describe()),
+            flush=True,
+        )

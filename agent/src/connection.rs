@@ -86,8 +86,8 @@ pub enum Ending {
     /// The robot's work is done: the only good ending.
     #[error("everything is explored")]
     Complete,
-    /// The coordinator will not have this agent.
-    #[error("the coordinator refused: {0}")]
+    /// The coordinator will not have this agent, or the mission has ended with work left.
+    #[error("{}{}", if matches!(.0.remedy, Remedy::GoHome | Remedy::Stop) { "" } else { "the coordinator refused: " }, .0)]
     Refused(Refusal),
     /// The coordinator speaks this version of the protocol.
     #[error("the coordinator speaks version {0} of the protocol, and this agent version {VERSION}")]

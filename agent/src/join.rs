@@ -129,6 +129,10 @@ impl Robot<'_> {
                     unless(&mut stop, self.go_home(is_held)).await?;
                     return Err(JoinError::Ended(ending));
                 }
+                Ending::Refused(refusal) if refusal.remedy == Remedy::Stop => {
+                    self.trail().note_dock(true);
+                    return Err(JoinError::Ended(ending));
+                }
                 Ending::Unreachable(_) if return_after.is_some() && !is_held => {
                     unless(&mut stop, self.go_home(false)).await?;
                     return Err(JoinError::Ended(ending));

@@ -154,6 +154,8 @@ pub enum Remedy {
     StartOver,
     /// The mission has ended with the robot still out. Go back to the dock, and stop.
     GoHome,
+    /// The mission has ended with the robot at a dock. Stop.
+    Stop,
 }
 
 /// `text` as one line that fits a small frame and is safe to print: control characters become

@@ -54,7 +54,9 @@ impl ToAgent {
             },
             Self::FloorOrder(_) => Err(Inexpressible("a floor")),
             Self::Hold => Ok(Self::Heartbeat),
-            Self::Refused(mut refusal) if refusal.remedy == Remedy::GoHome => {
+            Self::Refused(mut refusal)
+                if matches!(refusal.remedy, Remedy::GoHome | Remedy::Stop) =>
+            {
                 refusal.remedy = Remedy::None;
                 Ok(Self::Refused(refusal))
             }

@@ -129,6 +129,7 @@ fn version_2_to_agents_and_operators() {
         b"\x00\x02\x07\x05\x02\x01\x02\x01n\x02\x08\0\0\0\0\0\0\0\x40\x04\x00\x06\x01\x28",
     );
     golden(ToAgent::Refused(Refusal::new(Remedy::GoHome, "no")), b"\x05\x03\x02no");
+    golden(ToAgent::Refused(Refusal::new(Remedy::Stop, "no")), b"\x05\x04\x02no");
     golden(ToAgent::Hold, b"\x06");
     golden(ToAgent::Reply(Reply::pieces("hello", 3).next().unwrap()), b"\x07\x03\x05\x02lo");
 }

@@ -86,11 +86,11 @@ impl Mission {
     #[inline(always)]
     fn take_in_move(&mut self, report: &Report, exit: ExitId) -> Result<(), Rejection> {
         let (id, length) = (report.robot, report.length);
-        let arrival = match &report.sighting {
-            &Sighting::Surveyed { back, ref place } => {
+        let arrival = match report.sighting {
+            Sighting::Surveyed { back, ref place } => {
                 Arrival { back, name: place.name.as_ref(), survey: Some(place), length }
             }
-            &Sighting::Arrived { back, ref name } => {
+            Sighting::Arrived { back, ref name } => {
                 Arrival { back, name: name.as_ref(), survey: None, length }
             }
             _ => return self.take_in_failure(report, exit),
@@ -135,7 +135,7 @@ impl Mission {
     /// Takes in any report but the one that ends a move. Returns the receipt of a repeat.
     #[inline(never)]
     fn take_in_other(&mut self, report: &Report) -> Result<Option<Receipt>, Rejection> {
-        let &Report { robot: id, life, seq, .. } = report;
+        let Report { robot: id, life, seq, .. } = *report;
         let robot = &self.team[id];
         if self.is_retired(id, life) {
             return Err(Rejection::Superseded);

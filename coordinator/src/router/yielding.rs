@@ -137,10 +137,9 @@ impl Router<'_> {
         self.site.map.exit_ids(robot.place).find_map(|exit| {
             let next = self.site.map.end(robot.place, exit).place()?;
             let cost = self.site.cost((robot.place, exit), &robot.limits.bans)?;
-            let is_good = !cost.is_doubtful()
-                && !wanted.contains(&next)
-                && !(is_probing && self.is_suspect(next))
-                && traffic.has_room(self.site, &Spot::Node(next));
+            let is_wanted = wanted.contains(&next) || (is_probing && self.is_suspect(next));
+            let is_good =
+                !cost.is_doubtful() && !is_wanted && traffic.has_room(self.site, &Spot::Node(next));
             is_good.then_some(Hop { exit, next })
         })
     }

@@ -407,7 +407,7 @@ impl<D: Dispatch> Session<D> {
             Phase::Open { .. } => None,
             Phase::Parting(Ending::Complete, _) => Some(ToAgent::Farewell),
             Phase::Parting(ending, _) | Phase::Over(ending) => {
-                let remedy = if is_home { Remedy::None } else { Remedy::GoHome };
+                let remedy = if is_home { Remedy::Stop } else { Remedy::GoHome };
                 let reason = format!("the mission has ended: {ending}");
                 Some(ToAgent::Refused(Refusal::new(remedy, reason)))
             }

@@ -18,6 +18,9 @@ const AT_DOCK: u8 = 4;
 const PAUSE: u8 = 6;
 
 /// Appends a field to `bytes`.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn write_field(tag: u8, value: &impl Serialize, bytes: &mut Vec<u8>) -> Result<(), CodecError> {
     let mut field = Vec::new();
     encode(value, &mut field)?;
@@ -27,6 +30,9 @@ pub fn write_field(tag: u8, value: &impl Serialize, bytes: &mut Vec<u8>) -> Resu
 }
 
 /// Takes one field off the front of `bytes`, and returns its tag and its value.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn next_field<'a>(bytes: &mut &'a [u8]) -> Result<(u8, &'a [u8]), CodecError> {
     let (tag, size): (u8, u64) = decode_next(bytes)?;
     let value = usize::try_from(size).ok().and_then(|size| bytes.split_off(..size));
@@ -34,6 +40,9 @@ pub fn next_field<'a>(bytes: &mut &'a [u8]) -> Result<(u8, &'a [u8]), CodecError
 }
 
 /// Skips a field that the reader does not know, if its `tag` allows that.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn skip_field(tag: u8) -> Result<(), CodecError> {
     let unknown = CodecError::Malformed("it has a field that only a newer treescout understands");
     if tag.is_multiple_of(2) { Ok(()) } else { Err(unknown) }

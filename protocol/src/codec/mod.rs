@@ -56,6 +56,9 @@ pub(crate) fn check_size(size: usize, limit: usize) -> Result<(), CodecError> {
 }
 
 /// Appends `value` to `bytes`. On failure `bytes` is as it was.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn encode<T: Serialize>(value: &T, bytes: &mut Vec<u8>) -> Result<(), CodecError> {
     let start = bytes.len();
     bincode::serde::encode_into_std_write(value, bytes, CONFIG)
@@ -68,6 +71,9 @@ pub fn encode<T: Serialize>(value: &T, bytes: &mut Vec<u8>) -> Result<(), CodecE
 ///
 /// Names are read in place and lists grow as they are read, so a false length allocates nothing
 /// beyond a fixed megabyte.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn decode_next<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, CodecError> {
     let (value, size) =
         bincode::serde::borrow_decode_from_slice(bytes, CONFIG).map_err(|error| {
@@ -82,6 +88,9 @@ pub fn decode_next<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, CodecErr
 }
 
 /// Reads the one value that `bytes` holds.
+///
+/// Not part of the stable API: it is public for the journal.
+#[doc(hidden)]
 pub fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<T, CodecError> {
     check_size(bytes.len(), MAX_FRAME)?;
     let value = decode_next(&mut bytes)?;
