@@ -168,6 +168,30 @@ fn mistakes_are_refused_with_the_remedy() {
 }
 
 #[test]
+fn a_fleet_in_which_everything_fails_ends_well_unless_its_policy_is_broken() {
+    use treescout::floor::{Policy, PolicySpec, View};
+    use treescout::harness::floor::simulation::simulate;
+
+    let report =
+        json(&["simulate", "--floor", "--seeds", "12", "--troubles", "phantoms=3,failures=0.1"]);
+    assert!(
+        ["lost", "crashes", "restarts"].iter().all(|key| report[key].as_u64() > Some(0)),
+        "{report}"
+    );
+
+    struct Idle;
+    impl Policy for Idle {
+        fn assign(&mut self, _: &View<'_>) -> Vec<Option<usize>> {
+            Vec::new()
+        }
+    }
+    let source = Source::open(BUILDING, &Default::default()).unwrap();
+    let idle = PolicySpec::custom("idle", || Box::new(Idle));
+    let flaw = simulate(&source, 1, &idle, 0, &mut Default::default()).unwrap();
+    assert_eq!(flaw.as_deref(), Some("the mission ended as stalled"));
+}
+
+#[test]
 fn compare_gives_a_row_for_each_policy() {
     let scratch = Scratch::new();
     let (csv, html) = (scratch.path("rows.csv"), scratch.path("plots.html"));

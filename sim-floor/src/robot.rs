@@ -101,7 +101,8 @@ impl SimRobot {
     /// Looks around without moving, as [`Robot::start`] does.
     pub fn look(&mut self) -> Observation {
         self.scan();
-        self.observe(Vec::new(), false)
+        // A new agent of a robot that has been out needs all that it has mapped.
+        self.observe(Vec::new(), self.time > 0.0)
     }
 
     /// Lets time pass, as [`Robot::steer`] does.
@@ -247,7 +248,7 @@ impl SimRobot {
         }
     }
 
-    fn observe(&mut self, path: Vec<Point>, is_redrawn: bool) -> Observation {
+    fn observe(&mut self, path: Vec<Point>, is_whole: bool) -> Observation {
         let told = |at: Point| Point::new(at.x + self.drift.x, at.y + self.drift.y);
         let patch = |first: Cell, (columns, rows): (usize, usize)| {
             let mut cells = Vec::with_capacity(columns * rows);
@@ -275,7 +276,7 @@ impl SimRobot {
         changed.sort_unstable();
         changed.dedup();
         let mut seen = Observation::new(self.time, told(self.at));
-        if is_redrawn {
+        if is_whole {
             seen.map = vec![patch(Cell::default(), self.floor.size())];
             seen.map[0].whole = true;
         } else {

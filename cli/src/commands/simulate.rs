@@ -8,10 +8,11 @@ use treescout::PolicySpec;
 use treescout::harness::simulation::{Case, Findings, Plant, Simulation, Tally};
 
 use crate::files::{WorldFile, require_distinct};
+use crate::floor::{self, FloorArgs};
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
 use crate::table::titled;
-use crate::team::{policy_help, team_size};
+use crate::team::{any_policy, any_policy_help, team_size};
 use crate::verdict::Verdict;
 use crate::world::{self, ReadingArgs};
 
@@ -22,13 +23,13 @@ use crate::world::{self, ReadingArgs};
   treescout simulate --plant repeated-report --save small.csv
   RUST_LOG=info treescout simulate --seed 42 --seeds 1")]
 pub(crate) struct Args {
-    /// A file, gen:FAMILY,key=value,... or dir:PATH [default: a small world for each seed]
+    /// A file, gen:FAMILY,key=value,..., floor:MAP or dir:PATH [default: a small world for each seed]
     world: Option<String>,
     /// How many robots [default: 1 to 6, by the seed]
     #[arg(short = 'k', long, value_name = "N", value_parser = team_size)]
     robots: Option<u32>,
-    #[arg(long, default_value_t, help = policy_help())]
-    policy: PolicySpec,
+    #[arg(long, help = any_policy_help(), value_parser = any_policy)]
+    policy: Option<String>,
     /// How many seeds to try
     #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
@@ -46,6 +47,8 @@ pub(crate) struct Args {
     json: bool,
     #[command(flatten)]
     reading: ReadingArgs,
+    #[command(flatten)]
+    floor: FloorArgs,
 }
 
 #[derive(Serialize)]
@@ -78,7 +81,17 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     require_distinct(args.save.as_deref().into_iter().chain(input))?;
     let file = args.save.as_deref().map(WorldFile::prepare).transpose()?;
     let end = args.seed.checked_add(args.seeds).context("the last seed is past 64 bits")?;
-    let mut simulation = Simulation::new().policy(args.policy.clone()).seeds(args.seed..end);
+    if args.floor.applies_to(args.world.as_deref())? {
+        let given = [("--plant", args.plant.is_some()), ("--save", args.save.is_some())];
+        floor::refuse(given, "does not apply to a floor")?;
+        let world = (args.world.as_deref(), args.floor.settings(args.reading.options(0), None)?);
+        let policy: treescout::floor::PolicySpec =
+            args.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default();
+        return floor::simulate::run(world, (args.robots, &policy), args.seed..end, args.json);
+    }
+    let policy: PolicySpec =
+        args.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default();
+    let mut simulation = Simulation::new().policy(policy.clone()).seeds(args.seed..end);
     if let Some(spec) = &args.world {
         simulation = simulation.world(world::open(spec, &args.reading.options(0))?.to_world()?);
     }
@@ -100,7 +113,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let saved = file.zip(smallest).map(|(file, case)| file.write(&case.world)).transpose();
     let replay = smallest.zip(args.save.as_deref()).filter(|_| saved.is_ok());
     let report = Report {
-        policy: args.policy.name(),
+        policy: policy.name(),
         seeds: findings.seeds,
         violations: failure.is_some().into(),
         tally: &findings.tally,
@@ -115,7 +128,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
 fn replay_command(case: &Case, path: &Path, args: &Args) -> String {
     let Case { robots, seed, .. } = case;
     let plant = args.plant.map(|plant| format!(" --plant {plant}")).unwrap_or_default();
-    let (policy, path) = (&args.policy, path.to_string_lossy());
+    let (policy, path) = (args.policy.as_deref().unwrap_or("potential"), path.to_string_lossy());
     let path = shell_words::quote(&path);
     format!(
         "treescout simulate -k {robots} --policy {policy} --seed {seed} --seeds 1{plant} -- {path}"

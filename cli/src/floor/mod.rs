@@ -4,6 +4,7 @@ pub(crate) mod compare;
 mod map_file;
 mod mission;
 pub(crate) mod plain;
+pub(crate) mod simulate;
 
 use anyhow::{Context, bail};
 use treescout::WorldOptions;

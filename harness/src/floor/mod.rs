@@ -5,6 +5,7 @@
 mod exploration;
 mod map_out;
 mod scorer;
+pub mod simulation;
 mod source;
 mod sweep;
 pub mod trace;
