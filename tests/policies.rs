@@ -7,7 +7,7 @@ use treescout::agent::{Environment, EnvironmentError, Passage, async_trait};
 use treescout::coordinator::{Fault, Policy, Step, Turn};
 use treescout::harness::check::Check;
 use treescout::protocol::{ExitId, Place};
-use treescout::{Exploration, PolicySpec, Runtime, Source, Summary, World};
+use treescout::{Exploration, PolicySpec, Runtime, Source, Summary, World, WorldOptions};
 
 use crate::site::{Rover, Site};
 use crate::support::{corpus, corpus_table, explore, json, refusal, seeded, world};
@@ -26,7 +26,8 @@ fn survivors() -> impl Strategy<Value = PolicySpec> {
 }
 
 fn generated() -> impl Strategy<Value = String> {
-    let families = ["recursive", "uniform", "gw", "comb", "caterpillar", "maze,loops=6", "cave"];
+    let families =
+        ["recursive", "uniform", "gw", "comb", "caterpillar", "maze,loops=6", "cave", "mine"];
     (prop::sample::select(families.to_vec()), 30..200u32, any::<u32>())
         .prop_map(|(family, n, seed)| format!("gen:{family},n={n},seed={seed}"))
 }
@@ -237,6 +238,82 @@ fn adaptive_is_no_slower_than_nearest_in_mazes_and_caves_with_loops() {
         let ratio = |world| rounds(world, k, "adaptive") / rounds(world, k, "nearest");
         let ratios: Vec<_> = worlds.iter().map(ratio).collect();
         assert!(geometric_mean(&ratios) <= 1.0, "{k} robots: {ratios:?}");
+    }
+}
+
+/// The rounds of `adaptive` over those of `nearest`, with the teams that mines usually get.
+fn against_nearest(worlds: impl Iterator<Item = String>) -> Vec<f64> {
+    let ratios = worlds.map(|spec| Arc::new(world(&spec))).flat_map(|world| {
+        [3, 4, 6, 8].map(|k| rounds(&world, k, "adaptive") / rounds(&world, k, "nearest"))
+    });
+    ratios.collect()
+}
+
+fn subt() -> impl Iterator<Item = String> {
+    let files = corpus_table("files.tsv").into_iter().map(|row| row["file"].clone());
+    files.filter(|file| file.starts_with("subt/")).map(|file| corpus(&file))
+}
+
+#[test]
+fn adaptive_is_sooner_than_nearest_in_generated_mines() {
+    let ratios = against_nearest((2000..2030).map(|seed| format!("gen:mine,n=200,seed={seed}")));
+    assert!(geometric_mean(&ratios) < 1.0, "{}", geometric_mean(&ratios));
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn adaptive_is_level_with_nearest_in_the_mines_of_the_subterranean_challenge() {
+    let ratios = against_nearest(subt());
+    assert!(geometric_mean(&ratios) <= 1.02, "{ratios:?}");
+}
+
+fn timed(world: World, robots: u32) -> Summary {
+    summary(explore(world, robots, "adaptive"), "timed", 0)
+}
+
+fn options_for(lengths: &str) -> WorldOptions {
+    let mut options = WorldOptions::default();
+    options.lengths = Some(lengths.to_owned());
+    options
+}
+
+#[test]
+fn adaptive_takes_a_short_way_of_many_edges_to_its_work() {
+    // The robot goes round the ring, and comes back to the start over the long edge. It has left
+    // the edge from d to e behind.
+    let ring = "source,target,length\na,b,1\nb,c,1\nc,d,1\nd,a,100\nd,e,1\n";
+    let summary = timed(World::parse(ring, &options_for("length")).unwrap(), 1);
+    assert_eq!(summary.distance.get(), 103.0 + 4.0 + 4.0);
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn adaptive_is_sooner_than_an_independent_nearest_in_worlds_with_lengths() {
+    let ratio = |row: &std::collections::HashMap<String, String>| {
+        let world = World::open(&corpus(&row["file"]), &options_for(&row["lengths"])).unwrap();
+        let time = timed(world, row["k"].parse().unwrap()).time.unwrap();
+        time.get() / row["nearest"].parse::<f64>().unwrap()
+    };
+    let ratios: Vec<_> = corpus_table("times.tsv").iter().map(ratio).collect();
+    assert!(geometric_mean(&ratios) <= 0.96, "{}: {ratios:?}", geometric_mean(&ratios));
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn traffic_adds_few_rounds_on_real_trees() {
+    let files =
+        ["newick/APG_Angiosperms.newick", "newick/Flu_PB2.nwk.txt", "graphs/european_lv_Lines.csv"];
+    let worlds = files.map(corpus);
+    for policy in ["potential", "adaptive"] {
+        for (k, most) in [(4, 1.03), (16, 1.1)] {
+            let rounds = |spec: &str, traffic| {
+                let exploration = explore(world(spec), k, policy).traffic(traffic);
+                summary(exploration, "round-robin", 0).rounds.unwrap() as f64
+            };
+            let ratios: Vec<_> =
+                worlds.iter().map(|spec| rounds(spec, true) / rounds(spec, false)).collect();
+            assert!(geometric_mean(&ratios) <= most, "{policy}, {k} robots: {ratios:?}");
+        }
     }
 }
 

@@ -29,9 +29,10 @@ const WORLDS: [&str; 3] = ["gen:uniform,n=40,seed=1", "loops.csv", MAZE];
 const MAZE: &str = "gen:maze,n=36,loops=5,seed=1";
 
 /// The journals of `run`, each with the options that it was written under.
-const RUNS: [(&str, &str); 2] = [
+const RUNS: [(&str, &str); 3] = [
     ("run-rounds", "-k 3 --runtime processes"),
     ("run-free", "-k 3 --runtime processes --schedule free"),
+    ("run-adaptive", "-k 3 --runtime processes --policy adaptive"),
 ];
 
 /// A folder of samples: the stored ones, unless `TREESCOUT_SAMPLES` names another.
@@ -73,29 +74,15 @@ fn today() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_treescout"))
 }
 
-/// Repeats the runs of `moves.tsv` under the policies that are `chosen`, and counts them.
-fn repeat_runs(chosen: impl Fn(&str) -> bool) -> usize {
+/// `adaptive` is not among them: it is a heuristic, whose moves may be changed on purpose.
+#[test]
+fn its_policies_make_the_same_moves() {
     let table = fs::read_to_string(sample("moves.tsv")).unwrap();
-    let mut count = 0;
+    assert_eq!(table.lines().skip(1).count(), 48);
     for stored in table.lines().skip(1) {
         let cells: Vec<_> = stored.split('\t').collect();
-        if chosen(cells[1]) {
-            assert_eq!(row(today(), [cells[0], cells[1], cells[2]]), stored);
-            count += 1;
-        }
+        assert_eq!(row(today(), [cells[0], cells[1], cells[2]]), stored);
     }
-    count
-}
-
-#[test]
-fn every_other_policy_makes_the_same_moves() {
-    assert_eq!(repeat_runs(|policy| policy != "adaptive"), 48);
-}
-
-/// `adaptive` is a heuristic, whose moves may be changed on purpose.
-#[test]
-fn adaptive_makes_the_same_moves() {
-    assert_eq!(repeat_runs(|policy| policy == "adaptive"), 6);
 }
 
 #[test]

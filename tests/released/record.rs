@@ -11,8 +11,7 @@ use super::{MAZE, RUNS, WORLDS, moves, row, sample, world};
 use crate::fleet_support::Mission;
 use crate::support::Scratch;
 
-const POLICIES: &str =
-    "potential potential-lazy potential-sqrt adaptive dfs split bfdn nearest power";
+const POLICIES: &str = "potential potential-lazy potential-sqrt dfs split bfdn nearest power";
 
 #[test]
 #[ignore = "needs the release's binary: run scripts/beside-release.sh"]

@@ -6,6 +6,7 @@ mod catalogue;
 mod dfs;
 mod greedy;
 mod nearest;
+mod passages;
 mod search;
 mod split;
 mod targets;

@@ -4,23 +4,17 @@ use std::hash::{Hash, Hasher};
 
 use treescout_protocol::NodeId;
 
+use super::passages::Passages;
 use super::unfinished::{Unfinished, is_open};
 use crate::{Change, Map};
 
-/// Finds open nodes in the order of their distance. It never enters a dead end, which is a
-/// finished subtree that no loop passes through.
+/// Finds open nodes in the order of their distance. It never enters a dead end.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Search {
-    marks: Vec<Marks>,
+    passages: Passages,
+    is_queued: Vec<bool>,
     /// The nodes that the latest search reached.
     queue: Vec<Reached>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Marks {
-    /// Whether a link starts at or below the node.
-    on_loop: bool,
-    is_queued: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,13 +27,7 @@ struct Reached {
 
 impl Search {
     pub(super) fn observe(&mut self, map: &Map, change: Change) {
-        let Change::Linked { from, .. } = change else { return };
-        self.marks.resize(map.node_count(), Marks::default());
-        let mut above = Some(from);
-        while let Some(node) = above.filter(|node| !self.marks[node.index()].on_loop) {
-            self.marks[node.index()].on_loop = true;
-            above = map.parent(node);
-        }
+        self.passages.observe(map, change);
     }
 
     /// Replaces `route` with the way from `start` to the cheapest open node, last node first, and
@@ -53,9 +41,10 @@ impl Search {
         cost: impl Fn(NodeId, u32) -> f64,
         route: &mut Vec<NodeId>,
     ) -> usize {
-        self.marks.resize(map.node_count(), Marks::default());
-        self.queue.drain(..).for_each(|old| self.marks[old.node.index()].is_queued = false);
-        self.enqueue(Reached { node: start, from: 0, distance: 0 });
+        self.is_queued.resize(map.node_count(), false);
+        self.queue.drain(..).for_each(|old| self.is_queued[old.node.index()] = false);
+        self.is_queued[start.index()] = true;
+        self.queue.push(Reached { node: start, from: 0, distance: 0 });
         let (mut index, mut best, mut least) = (0, 0, f64::INFINITY);
         while let Some(&Reached { node, distance, .. }) = self.queue.get(index)
             && f64::from(distance) < least
@@ -66,17 +55,15 @@ impl Search {
                     (best, least) = (index, cost);
                 }
             }
-            let next = |node| Reached { node, from: index as u32, distance: distance + 1 };
-            if self.marks[node.index()].on_loop {
-                for far in map.neighbours(node) {
-                    if self.marks[far.index()].on_loop || unfinished.contains(far) {
-                        self.enqueue(next(far));
-                    }
+            self.passages.around(map, unfinished, node, |far| {
+                if !std::mem::replace(&mut self.is_queued[far.index()], true) {
+                    self.queue.push(Reached {
+                        node: far,
+                        from: index as u32,
+                        distance: distance + 1,
+                    });
                 }
-            } else {
-                let around = unfinished.children(node).chain(map.parent(node));
-                around.for_each(|far| self.enqueue(next(far)));
-            }
+            });
             index += 1;
         }
         route.clear();
@@ -86,16 +73,9 @@ impl Search {
         }
         self.queue.len()
     }
-
-    #[inline]
-    fn enqueue(&mut self, reached: Reached) {
-        if !std::mem::replace(&mut self.marks[reached.node.index()].is_queued, true) {
-            self.queue.push(reached);
-        }
-    }
 }
 
-/// The marks follow from the map, and the queue has no say in the next search.
+/// The passages follow from the map, and the queue has no say in the next search.
 impl Hash for Search {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }

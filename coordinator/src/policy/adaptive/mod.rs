@@ -4,11 +4,13 @@
 //! loop on, [`Roaming`] does, by the shortest known routes. The guard counts what either wastes,
 //! and past its budget hands what is left to `potential-lazy`.
 
+mod distances;
 mod exit_order;
 mod limbs;
 mod roaming;
 mod shares;
 mod sharing;
+mod surroundings;
 
 use treescout_mining::Potential;
 

@@ -8,6 +8,7 @@ use std::hash::{Hash, Hasher};
 
 use treescout_protocol::{NodeId, RobotId};
 
+use super::distances::Distances;
 use super::exit_order::ExitOrder;
 use super::limbs::Limbs;
 use super::shares::Shares;
@@ -24,6 +25,9 @@ const HORIZON: usize = 3;
 /// How much richer a limb must be for each edge that a robot would climb to reach it.
 const CLIMB: f64 = 0.1;
 
+/// The same where lengths are known, for each usual edge's length.
+const MEASURED_CLIMB: f64 = 0.2;
+
 /// What a newcomer adds to a limb's crowd. It is less than one, because a lone robot's last edge
 /// often opens onto more than it can handle, and then company should be close at hand.
 const NEWCOMER: f64 = 0.25;
@@ -34,6 +38,8 @@ pub(super) struct Sharing {
     shares: Shares,
     limbs: Limbs,
     order: ExitOrder,
+    /// Kept from the first length on.
+    distances: Option<Distances>,
 }
 
 #[derive(Clone, Copy, Debug, Hash)]
@@ -50,6 +56,7 @@ impl Sharing {
             shares: Shares::new(robots),
             limbs: Limbs::new(robots),
             order: ExitOrder::default(),
+            distances: None,
         }
     }
 
@@ -78,6 +85,9 @@ impl Sharing {
         if let Change::Surveyed(node) | Change::Closed(node) = change {
             self.shares.reveal(self.nodes[node.index()].claimant, map.dangling(node));
             self.order.learn(map, node);
+            if map.has_lengths() {
+                self.distances.get_or_insert_with(|| Distances::new(map)).observe(map, change);
+            }
         }
     }
 
@@ -121,7 +131,11 @@ impl Sharing {
             let top = self.limbs.top(map, unfinished, below);
             let Some(fork) = map.parent(top) else { break };
             staying = staying.max(self.richness(top, self.nodes[top.index()].robots - 1));
-            let climb = 1.0 + CLIMB * f64::from(map.depth(at) - map.depth(fork));
+            let climb = 1.0
+                + match &self.distances {
+                    Some(distances) => MEASURED_CLIMB * distances.climb(at, fork),
+                    None => CLIMB * f64::from(map.depth(at) - map.depth(fork)),
+                };
             if let Some((other, richness)) = self.richest(unfinished.children(fork))
                 && other != top
                 && richness > staying * climb
@@ -162,6 +176,6 @@ impl Sharing {
 impl Hash for Sharing {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.nodes.iter().filter(|node| node.robots > 0).for_each(|node| node.hash(state));
-        (&self.shares, &self.limbs, &self.order).hash(state);
+        (&self.shares, &self.limbs, &self.order, &self.distances).hash(state);
     }
 }
