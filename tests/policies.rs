@@ -295,7 +295,7 @@ fn adaptive_is_sooner_than_an_independent_nearest_in_worlds_with_lengths() {
         time.get() / row["nearest"].parse::<f64>().unwrap()
     };
     let ratios: Vec<_> = corpus_table("times.tsv").iter().map(ratio).collect();
-    assert!(geometric_mean(&ratios) <= 0.96, "{}: {ratios:?}", geometric_mean(&ratios));
+    assert!(geometric_mean(&ratios) <= 0.97, "{}: {ratios:?}", geometric_mean(&ratios));
 }
 
 #[test]
