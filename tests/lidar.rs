@@ -7,8 +7,7 @@ use crate::support::{Scratch, json, repository, stderr, stdout};
 
 fn python() -> Command {
     let mut python = Command::new("python3");
-    // Without cached bytecode, each robot would spend seconds on loading the simulator.
-    python.current_dir(repository("examples/lidar")).env_remove("PYTHONDONTWRITEBYTECODE");
+    python.current_dir(repository("examples/lidar"));
     python
 }
 
@@ -18,20 +17,34 @@ fn succeeded(output: &Output) -> String {
 }
 
 #[test]
-#[ignore = "needs ir-sim"]
-fn four_lidar_robots_discover_a_small_maze() {
+#[ignore = "needs MuJoCo"]
+fn four_lidar_robots_discover_a_small_maze_without_a_contact() {
     let scratch = Scratch::new();
     let map = scratch.path("map.csv");
     let mut example = python();
     example.args(["run.py", "--maze", "small.txt", "--map-out", &map]);
     example.args(["--treescout", env!("CARGO_BIN_EXE_treescout")]);
-    example.arg("--venv").arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("lidar-venv"));
+    let venv = Path::new(env!("CARGO_TARGET_TMPDIR")).join("lidar-venv");
+    example.arg("--venv").arg(&venv);
     let report = succeeded(&example.output().unwrap());
     assert!(report.contains("4 robots") && report.contains("equals the maze: 12 passages"));
+    assert!(report.contains("team mate: 0."), "{report}");
 
     // Of the 12 cells, the map leaves out the two in the middle of a straight corridor.
     let found = json(&["info", &map]);
     assert_eq!((&found["nodes"], &found["edges"]), (&10.into(), &10.into()));
+
+    // Robot 0 drives north, along a free corridor or else into robot 1, which its lidar has shown it.
+    let crash = "import pathlib, maze, simulator
+for other in (3, 2), (0, 1):
+    world = simulator.World(maze.read_maze(pathlib.Path('small.txt')), [(0, 2), other])
+    print(round(world.sense(0)['ranges'][0], 1), end=' ')
+    for _ in range(10):
+        world.step({0: (1.0, 0.0)})
+    print(world.contacts > 0)";
+    let mut simulator = Command::new(venv.join("bin/python"));
+    simulator.current_dir(repository("examples/lidar")).args(["-c", crash]);
+    assert_eq!(succeeded(&simulator.output().unwrap()), "2.5 False\n0.8 True\n");
 }
 
 #[test]

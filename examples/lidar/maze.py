@@ -21,14 +21,36 @@ class Maze:
 
     def reachable_passages(self) -> set[Passage]:
         """The passages that a robot can get to from the start."""
-        cells, unvisited = {self.start}, [self.start]
-        while unvisited:
-            x, y = unvisited.pop()
-            for cell in (x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1):
-                if cell not in cells and frozenset({(x, y), cell}) in self.passages:
-                    cells.add(cell)
-                    unvisited.append(cell)
+        cells = set(self._reachable_cells())
         return {passage for passage in self.passages if passage <= cells}
+
+    def docks(self, robots: int) -> list[Cell]:
+        """A cell for each robot to start in, spread from the start to the far end of the maze.
+
+        Robots drive straight through a straight corridor, so no dock lies in one.
+        """
+        places = [cell for cell in self._reachable_cells() if not self._is_straight(cell)]
+        if not 1 <= robots <= len(places):
+            raise ValueError(f"this maze has room for 1 to {len(places)} robots")
+        return [places[robot * len(places) // robots] for robot in range(robots)]
+
+    def _neighbours(self, cell: Cell) -> list[Cell]:
+        x, y = cell
+        around = (x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)
+        return [other for other in around if frozenset({cell, other}) in self.passages]
+
+    def _is_straight(self, cell: Cell) -> bool:
+        ends = self._neighbours(cell)
+        return len(ends) == 2 and (ends[0][0] == ends[1][0] or ends[0][1] == ends[1][1])
+
+    def _reachable_cells(self) -> list[Cell]:
+        """The nearest to the start come first."""
+        cells, seen = [self.start], {self.start}
+        for cell in cells:
+            new = [other for other in self._neighbours(cell) if other not in seen]
+            cells += new
+            seen.update(new)
+        return cells
 
 
 def read_maze(path: Path) -> Maze:

@@ -1,6 +1,6 @@
-"""Explores a maze with simulated lidar robots, and compares the discovered map with the maze.
+"""Explores a maze with simulated lidar robots, and checks their map and that none touched anything.
 
-The first run installs ir-sim in a virtual environment. Options that are not listed here, such as
+The first run installs MuJoCo in a virtual environment. Options that are not listed here, such as
 --policy or --html, go to `treescout run`.
 """
 
@@ -25,7 +25,7 @@ def prepare(venv: Path) -> Path:
     python = venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     wanted, installed = HERE / "requirements.txt", venv / "lidar-requirements.txt"
     if not installed.exists() or installed.read_text() != wanted.read_text():
-        print(f"Installing ir-sim in {venv}", file=sys.stderr)
+        print(f"Installing MuJoCo in {venv}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", venv], check=True)
         options = ["--quiet", "--no-compile", "--disable-pip-version-check"]
         subprocess.run([python, "-m", "pip", "install", *options, "-r", wanted], check=True)
@@ -73,28 +73,49 @@ def compare(found: set[Passage], actual: set[Passage]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--maze", type=Path, default=HERE / "maze.txt", help="a micromouse maze")
-    parser.add_argument("-k", default="4", help="the number of robots (default: 4)")
+    parser.add_argument("-k", type=int, default=4, help="the number of robots (default: 4)")
     parser.add_argument("--map-out", type=Path, help="keep the discovered map in this .csv file")
-    parser.add_argument("--venv", type=Path, default=HERE / ".venv", help="where ir-sim goes")
+    parser.add_argument("--venv", type=Path, default=HERE / ".venv", help="where MuJoCo goes")
     parser.add_argument("--treescout", help="the program (default: from PATH, else cargo run)")
+    parser.add_argument(
+        "--careless", action="store_true", help="no --traffic, and no stopping for team mates"
+    )
     options, others = parser.parse_known_args()
     if options.map_out and options.map_out.suffix != ".csv":
         parser.error("--map-out must name a .csv file")
     try:
         maze = read_maze(options.maze)
+        maze.docks(options.k)
     except (OSError, ValueError) as error:
         parser.error(f"{options.maze}: {error}")
 
-    adapter = [prepare(options.venv.absolute()), HERE / "adapter.py", options.maze]
-    with tempfile.TemporaryDirectory() as folder:
+    python = prepare(options.venv.absolute())
+    simulator = [python, HERE / "simulator.py", options.maze, str(options.k)]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            simulator, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        ) as world,
+    ):
+        port = world.stdout.readline().strip() if world.stdout else ""
+        if not port:
+            sys.exit("error: the simulator did not start")
+        adapter = [str(python), str(HERE / "adapter.py"), port, *["--careless"] * options.careless]
         discovered = options.map_out or Path(folder, "map.csv")
         command = [options.treescout] if options.treescout else find_treescout()
-        command += ["run", "exec:" + shlex.join(map(str, adapter)), "-k", options.k]
-        # Loading the simulator for the first time can take long on a busy machine.
-        command += ["--adapter-timeout", "120", "--map-out", str(discovered), *others]
-        if status := subprocess.run(command, check=False).returncode:
+        command += ["run", "exec:" + shlex.join(adapter), "-k", str(options.k)]
+        if not options.careless:
+            command.append("--traffic")
+        if not any(word.startswith("--schedule") for word in others):
+            command += ["--schedule", "free"]  # Real robots do not wait for the end of a round.
+        command += ["--map-out", str(discovered), *others]
+        status = subprocess.run(command, check=False).returncode
+        contacts = int(world.communicate()[0])
+        print(f"Contacts with a wall or a team mate: {contacts}.")
+        if status:
             return status
-        return 0 if compare(read_map(discovered), maze.reachable_passages()) else 1
+        is_right = compare(read_map(discovered), maze.reachable_passages())
+        return 0 if is_right and contacts == 0 else 1
 
 
 if __name__ == "__main__":
