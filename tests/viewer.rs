@@ -135,7 +135,7 @@ fn the_live_page_is_read_only_and_for_this_host_only() {
     assert!(status == 200 && page.contains("connect-src 'self'"));
     assert_eq!(ask(&watch, "POST /since/start", &own).0, 405);
     assert_eq!(ask(&watch, "GET /Cargo.toml", &own).0, 404);
-    for request in ["GET /", "GET /since/start"] {
+    for request in ["GET /", "GET /since/start", "GET /status", "GET /map"] {
         assert_eq!(ask(&watch, request, "elsewhere.invalid").0, 403);
     }
 }
@@ -160,6 +160,82 @@ fn browsers_that_never_read_hold_up_nothing_and_a_late_one_sees_everything() {
     let next = format!("GET /since/{}", news["cursor"].as_str().unwrap());
     let news: Value = serde_json::from_str(&ask(&watch, &next, "localhost").1).unwrap();
     assert_eq!((&news["isWhole"], &news["places"]), (&false.into(), &Value::Array(Vec::new())));
+}
+
+/// The options of a mission in which much goes wrong.
+pub(crate) const EVENTFUL: [&str; 15] = [
+    "run",
+    "gen:maze,width=8,height=6,loops=3",
+    "-k",
+    "3",
+    "--traffic",
+    "--start",
+    "0,0",
+    "--start",
+    "7,5",
+    "--start",
+    "3,3",
+    "--obstacles",
+    "0.2",
+    "--missed",
+    "0.1",
+];
+
+#[test]
+fn an_eventful_mission_is_recorded_to_its_end_and_its_trace_gives_the_same_page() {
+    let scratch = Scratch::new();
+    let (trace, page) = (scratch.path("run.jsonl"), scratch.path("direct.html"));
+    for (schedule, retries) in [("timed", "10"), ("round-robin", "0"), ("random", "10")] {
+        let more =
+            ["--schedule", schedule, "--retries", retries, "--trace", &trace, "--html", &page];
+        let output = run(&[&EVENTFUL[..], &more, &["--json"]].concat());
+        let (summary, data): (Value, _) =
+            (serde_json::from_slice(&output.stdout).unwrap(), excerpt(&page));
+        assert_eq!(data["notices"], Value::Array(Vec::new()));
+        assert_eq!((&data["now"][1], &data["now"][3]), (&summary["nodes"], &summary["time"]));
+        assert_eq!(data["results"]["allHome"], summary["all_home"]);
+        assert_eq!(data["docks"].as_array().unwrap().len(), 2);
+        let beside = stdout(&run(&["view", &trace]));
+        assert!(fs::read(beside.trim_end()).unwrap() == fs::read(&page).unwrap(), "{schedule}");
+    }
+}
+
+#[test]
+fn status_and_map_are_served_during_a_pause_and_after_the_end() {
+    use treescout::coordinator::{Dispatcher, Ending, Mission, PolicySpec, Setup};
+    use treescout::protocol::Instruction;
+
+    let recorder = Recorder::new(Caption::new(2, "potential"));
+    let watch = Watch::serve(&recorder, "127.0.0.1:0").unwrap();
+    let get = |watch: &Watch, path: &str| -> Value {
+        serde_json::from_str(&ask(watch, &format!("GET {path}"), "localhost").1).unwrap()
+    };
+    let mut mission = Mission::new(&PolicySpec::default(), Setup::new(2)).unwrap();
+    mission.handle_instruction(&Instruction::Pause).unwrap();
+    let mut dispatcher = Dispatcher::new(mission, None);
+    dispatcher.add_observer(Box::new(recorder));
+    let status = std::thread::scope(|scope| {
+        let asker = scope.spawn(|| get(&watch, "/status"));
+        while !asker.is_finished() {
+            dispatcher.flush_observers();
+            std::thread::yield_now();
+        }
+        asker.join().unwrap()
+    });
+    assert_eq!((&status["state"], &status["ending"]), (&"paused".into(), &Value::Null));
+    let mut summary = dispatcher.summary(Ending::Interrupted);
+    dispatcher.finish(&mut summary);
+    assert_eq!(get(&watch, "/status")["ending"], "interrupted");
+
+    let recorder = Recorder::new(Caption::new(2, "potential"));
+    let watch = Watch::serve(&recorder, "127.0.0.1:0").unwrap();
+    let outcome = explore(world("gen:cave,n=60"), 2, "potential").observe(recorder).run().unwrap();
+    let status = get(&watch, "/status");
+    assert_eq!((&status["state"], &status["all_home"]), (&"over".into(), &true.into()));
+    assert_eq!(status["summary"], serde_json::to_value(&outcome.summary).unwrap());
+    let map = get(&watch, "/map");
+    assert_eq!(map["places"].as_array().unwrap().len() as u64, outcome.summary.nodes);
+    assert_eq!(map["edges"].as_array().unwrap().len() as u64, outcome.summary.edges);
 }
 
 #[test]

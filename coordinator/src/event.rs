@@ -97,6 +97,10 @@ pub trait Observer: Send {
         Ok(())
     }
 
+    /// Called between batches of events, even if there were none, and once more after
+    /// [`finish`](Self::finish). It is the time to answer questions about the mission.
+    fn glance(&mut self, _mission: &Mission) {}
+
     /// Called once, however the mission ended.
     fn finish(&mut self, _summary: &Summary) -> io::Result<()> {
         Ok(())

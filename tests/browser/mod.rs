@@ -6,7 +6,7 @@ mod live;
 use serde_json::{Value, json};
 
 use crate::support::{self, Scratch, repository};
-use crate::viewer::HOSTILE;
+use crate::viewer::{EVENTFUL, HOSTILE};
 use chromium::Browser;
 
 /// Counts the map's pixels in the light theme's colours for unknown, dangling and explored edges.
@@ -119,6 +119,46 @@ fn the_controls_step_scrub_zoom_and_explain() {
     let phone = json!({"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": true});
     browser.call("Emulation.setDeviceMetricsOverride", phone);
     assert_eq!(browser.eval("document.documentElement.scrollWidth"), 360);
+    assert_quiet(&browser, &url);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_timed_mission_plays_in_seconds_and_an_obstructed_one_says_what_is_left() {
+    let (mut browser, scratch) = (Browser::start(), Scratch::new());
+    let (url, summary) =
+        page(&scratch, &[&EVENTFUL[..], &["--schedule", "timed", "--speed", "1,0.7"]].concat());
+    browser.open(&url);
+    for layout in ["map", "tree"] {
+        play_to_the_end(&mut browser);
+        let time = browser.text("#time");
+        let end: f64 = time.rsplit(' ').next().unwrap().parse().unwrap();
+        assert!(
+            time.starts_with("second ") && (end - summary["time"].as_f64().unwrap()).abs() < 1.0,
+            "{layout}: {time}"
+        );
+        assert_eq!(browser.text("[data-total=all_home]"), "yes");
+        assert!(browser.text("#why").contains("do not show the game"));
+        browser.press(&["t"]);
+    }
+    assert_quiet(&browser, &url);
+
+    let path = scratch.path("page.html");
+    support::run(&[
+        "run",
+        "gen:maze,n=100",
+        "--obstacles",
+        "0.3",
+        "--retries",
+        "0",
+        "--html",
+        &path,
+    ]);
+    browser.open(&url);
+    play_to_the_end(&mut browser);
+    assert_eq!(browser.text("#status"), "obstructed");
+    assert!(browser.text("#notices").contains("Never followed up"));
+    assert!(browser.text("#legend").contains("given up"));
     assert_quiet(&browser, &url);
 }
 

@@ -12,7 +12,7 @@ const tree = new Tree([0, 0, 0, 1, 2]);
 function run(targets) {
   const changes = targets.map(([tick, miner, ...target]) => [tick, miner, 1, ...target]);
   const places = [0, 1, 1, 4, 5].map((tick, place) => [tick, tree.parents[place]]);
-  const lists = { places, links: [], blocks: [], tallies: [], changes };
+  const lists = { places, links: [], marks: [], commands: [], tallies: [], changes };
   return new Run({ shownRobots: 3, miners: 3, isThinned: false, ...lists });
 }
 

@@ -9,23 +9,31 @@ export class Clock {
   /** In ticks, with a fraction while robots are between places. */
   time = 0;
   end = 0;
+  /** The length of a step. It is more than a tick only in a thinned-out run. */
   stride = 1;
   /** Whether the end may still move. */
   isLive = false;
   /** @type {"paused" | "playing" | "following"} */ mode = "paused";
   /** @type {number | null} */ #chosenSpeed = null;
 
+  /** The finest time that can be chosen: a tick, or a tenth of one, or a hundredth... */
+  get grain() {
+    return Math.min(1, this.stride);
+  }
+
   /** In ticks a second. The fastest plays everything in about a second. */
   get speeds() {
     const speeds = [];
-    for (let scale = 1; scale <= Math.max(10, this.end); scale *= 10)
-      speeds.push(scale, 2 * scale, 5 * scale);
+    for (let power = Math.log10(this.grain); 10 ** power <= Math.max(10, this.end); power++)
+      speeds.push(...[1, 2, 5].map((digit) => Number(`${digit}e${Math.round(power)}`)));
     return speeds;
   }
 
   get speed() {
     return (
-      this.#chosenSpeed ?? this.speeds.find((speed) => speed >= Math.max(2, this.end / LENGTH)) ?? 1
+      this.#chosenSpeed ??
+      this.speeds.find((speed) => speed >= Math.max(2 * this.grain, this.end / LENGTH)) ??
+      1
     );
   }
 
@@ -57,7 +65,7 @@ export class Clock {
   }
 
   toggle() {
-    if (this.mode !== "paused") return this.seek(Math.round(this.time));
+    if (this.mode !== "paused") return this.seek(Math.round(this.time / this.grain) * this.grain);
     if (this.time >= this.end && !this.isLive) this.time = 0;
     this.mode = "playing";
   }
@@ -74,7 +82,8 @@ export class Clock {
   /** @param {1 | -1} direction */
   step(direction) {
     const round = direction > 0 ? Math.floor : Math.ceil;
-    this.seek((round(this.time / this.stride) + direction) * this.stride);
+    // Tenths do not add up exactly.
+    this.seek((round(this.time / this.stride + direction * 1e-6) + direction) * this.stride);
   }
 
   /** Goes to the end, and stays there as it moves. */

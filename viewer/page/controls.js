@@ -40,8 +40,16 @@ export function connectControls(page) {
     [[" "], "play", () => clock.toggle()],
     [["ArrowLeft"], "back", () => clock.step(-1)],
     [["ArrowRight"], "forward", () => clock.step(1)],
-    [["PageUp"], null, () => clock.seek(Math.floor(clock.time - clock.end / 20))],
-    [["PageDown"], null, () => clock.seek(Math.ceil(clock.time + clock.end / 20))],
+    [
+      ["PageUp"],
+      null,
+      () => clock.seek(clock.grain * Math.floor((clock.time - clock.end / 20) / clock.grain)),
+    ],
+    [
+      ["PageDown"],
+      null,
+      () => clock.seek(clock.grain * Math.ceil((clock.time + clock.end / 20) / clock.grain)),
+    ],
     [["Home"], null, () => clock.seek(0)],
     [["End"], "follow", () => clock.catchUp()],
     [["["], null, () => clock.shiftSpeed(-1)],
@@ -84,7 +92,7 @@ export function connectControls(page) {
 
   scrubber.addEventListener(
     "input",
-    redrawing(() => clock.seek(scrubber.valueAsNumber)),
+    redrawing(() => clock.seek(scrubber.valueAsNumber * clock.grain)),
   );
   speedMenu.addEventListener(
     "change",
@@ -94,7 +102,8 @@ export function connectControls(page) {
   chart.addEventListener(
     "click",
     redrawing((event) => {
-      clock.seek(Math.round((clock.end * event.offsetX) / chart.clientWidth));
+      const time = (clock.end * event.offsetX) / chart.clientWidth;
+      clock.seek(clock.grain * Math.round(time / clock.grain));
     }),
   );
   byId("roster-frame").addEventListener("scroll", () => page.redraw());
@@ -118,17 +127,24 @@ export function connectControls(page) {
  * @param {string} unit what a tick is
  */
 export function showClock(clock, unit) {
-  const [tick, end] = [commas(Math.floor(clock.shown)), commas(clock.end)];
+  const { grain } = clock;
+  const digits = Math.round(-Math.log10(grain));
+  const format = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  const steps = Math.max(0, Math.ceil(clock.end / grain - 1e-6));
+  const step = clock.time < clock.end ? Math.floor(clock.shown / grain + 1e-6) : steps;
+  const [tick, end] = [step, steps].map((count) => (count * grain).toLocaleString("en-US", format));
   setText(byId("time"), `${unit} ${tick} of ${end}`);
   // Room for the longest text, so that the scrubber keeps its length.
   byId("time").style.minWidth = `${unit.length + 3 + 2 * end.length}ch`;
-  scrubber.max = `${clock.end}`;
-  scrubber.valueAsNumber = Math.floor(clock.time);
+  scrubber.max = `${steps}`;
+  scrubber.valueAsNumber = step;
   byId("play").ariaLabel = clock.mode === "paused" ? "Play" : "Pause";
   byId("follow").hidden = !clock.isLive || clock.mode === "following";
   if (speedMenu.length !== clock.speeds.length) {
     speedMenu.replaceChildren(
-      ...clock.speeds.map((speed) => new Option(`${commas(speed)}/s`, `${speed}`)),
+      ...clock.speeds.map(
+        (speed) => new Option(`${speed < 1 ? speed : commas(speed)}/s`, `${speed}`),
+      ),
     );
   }
   if (speedMenu.value !== `${clock.speed}`) speedMenu.value = `${clock.speed}`;

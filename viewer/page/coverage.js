@@ -43,7 +43,7 @@ export function drawGrowth(amount, time, end, label) {
 /** @type {(run: Run, time: number) => void} */
 export function showCoverage(run, time) {
   const [total, reached] = [run.tally(run.end).nodes, run.tally(time).nodes];
-  drawGrowth((tick) => run.tally(tick).nodes, time, run.end, counted(run.end, run.latest.unit));
+  drawGrowth((tick) => run.tally(tick).nodes, time, run.end, counted(run.end, run.unit));
   const isKnown = run.latest.results?.status === "complete";
   const share = `${commas(reached)} of ${counted(total, "node")}, ${Math.floor((100 * reached) / total)}%`;
   setText(byId("reached"), isKnown ? share : `${counted(reached, "node")} reached`);

@@ -12,24 +12,45 @@ import { Tree } from "./tree.js";
 
 /** @type {(run: Run, tree: Tree, time: number) => void} */
 export function showGame(run, tree, time) {
-  const { miners, stride, isThinned } = run.latest;
+  const { miners, stride, isThinned, hasTraffic } = run.latest;
   byId("game-panel").hidden = miners === 0 || run.places.length === 0;
   if (byId("game-panel").hidden) return;
   const isLost = (/** @type {number} */ miner) => run.robots[miner].state.at(time) === "lost";
-  if (isGameOver(run, time)) {
+  const excuse = whyNoGame(run, time);
+  const { gameBreak } = run.latest;
+  byId("game").hidden = Boolean(gameBreak && run.when(gameBreak[0]) <= time);
+  if (excuse) {
     drawGame([{ parent: 0, depth: 0, miners: [] }], { isNew: () => false, isLost }, false);
-    setText(byId("why"), "The game is over: everything is explored, and the robots go home.");
+    setText(byId("why"), excuse);
     return;
   }
   const targets = run.robots.slice(0, miners).map((robot) => robot.target.at(time));
-  // In a thinned-out run, a robot's earlier target may be missing.
-  const departure = stride > 1 || isThinned ? null : lastDeparture(run, tree, time);
+  // In a thinned-out run a robot's earlier target may be missing, and under traffic it may have
+  // been exchanged.
+  const departure = stride > 1 || isThinned || hasTraffic ? null : lastDeparture(run, tree, time);
   const sent = new Set(departure?.sent.map(({ miner }) => miner));
   drawGame(gameTree(tree, targets), { isNew: (miner) => sent.has(miner), isLost }, !isThinned);
   const rule =
     "A robot that finds no dangling edge at its target mines it. " +
     "The game then shares that target's miners among the leaves.";
-  setText(byId("why"), departure ? explain(run, tree, departure) : rule);
+  const exchange =
+    "Under traffic, robots that would have to pass each other exchange targets, " +
+    "so a new target need not be the game's doing.";
+  setText(byId("why"), departure ? explain(run, tree, departure) : hasTraffic ? exchange : rule);
+}
+
+/** @type {(run: Run, time: number) => string | null} */
+function whyNoGame(run, time) {
+  const { gameBreak, hasTraffic } = run.latest;
+  if (gameBreak && run.when(gameBreak[0]) <= time) {
+    const moment = run.moment(run.when(gameBreak[0]));
+    return `In ${moment}, ${gameBreak[1]}. From then on the robots' targets do not show the game.`;
+  }
+  if (!isGameOver(run, time)) return null;
+  // Under traffic a robot may go home only to make way.
+  return hasTraffic
+    ? "Robots have been sent home, so their targets do not show the game."
+    : "The game is over: everything is explored, and the robots go home.";
 }
 
 /** @type {(run: Run, tree: Tree, departure: Departure) => string} */
@@ -43,7 +64,7 @@ function explain(run, tree, { tick, from, sent, isExhausted }) {
     : `${counted(sent.length, "miner")} to spare`;
   const others = sent.length > 1 ? `, and ${commas(sent.length - 1)} more left too` : "";
   return (
-    `In ${run.latest.unit} ${commas(tick)}, target ${name(from)} had ${reason}. ` +
+    `In ${run.moment(tick)}, target ${name(from)} had ${reason}. ` +
     `Robot ${miner} was sent to ${name(to)}, ${distance} away${isExhausted ? others : ""}.`
   );
 }

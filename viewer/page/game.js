@@ -51,7 +51,7 @@ export function gameTree(tree, targets) {
 }
 
 /**
- * Whether the game has ended by `time`. Only a robot that is going home is sent back to the root.
+ * Whether robots have been sent home by `time`. Only a robot that is going home is sent back to the root.
  * @type {(run: Run, time: number) => boolean}
  */
 export function isGameOver(run, time) {

@@ -22,7 +22,8 @@ export function geometry(places) {
     const length = Math.hypot(x[index] - x[parent], y[index] - y[parent]);
     if (length > 0) lengths.push(length);
   }
-  if (2 * lengths.length < places.length - 1) return null;
+  const edges = places.filter((place, index) => place[1] !== index).length;
+  if (2 * lengths.length < edges) return null;
 
   const unit = Float64Array.from(lengths).sort()[lengths.length >> 1] ?? 1;
   const scaled = (/** @type {number} */ value) =>

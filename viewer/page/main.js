@@ -8,6 +8,7 @@ import { showFacts } from "./facts.js";
 import { showGame } from "./game-panel.js";
 import { followMission } from "./live.js";
 import { MapView } from "./map.js";
+import { showOperator } from "./operator.js";
 import { darkness, readPalette, switchTheme } from "./palette.js";
 import { showRoster } from "./roster.js";
 import { Run } from "./run.js";
@@ -42,10 +43,10 @@ class Page {
 
   /** @param {Excerpt} excerpt */
   hear(excerpt) {
-    const { isWhole, places, links, blocks } = excerpt;
+    const { isWhole, places, links, marks } = excerpt;
     if (isWhole) this.run = new Run(excerpt);
     else this.run.extend(excerpt);
-    if (isWhole || places.length + links.length + blocks.length > 0) {
+    if (isWhole || places.length + links.length + marks.length > 0) {
       this.scene = new Scene(this.run, this.#prefersTree);
     }
     if (this.chosen !== null && this.chosen >= this.run.robots.length) this.chosen = null;
@@ -85,14 +86,22 @@ class Page {
   /** Shows whatever depends on the run and the scene, and not on the time. */
   #takeStock() {
     const { run, scene, clock } = this;
-    [clock.end, clock.stride, clock.isLive] = [run.end, run.latest.stride, !run.latest.isOver];
+    const stride = run.isTimed ? run.grain : run.latest.stride;
+    [clock.end, clock.stride, clock.isLive] = [run.end, stride, !run.latest.isOver];
     clock.time = Math.min(clock.time, clock.end);
     showFacts(run.latest, false);
     drawLegend({
-      hasTargets: run.robots.some((robot) => robot.target.ticks.length > 1),
-      hasBlocks: run.blocks.length > 0,
-      hasRings: !scene.isTree && scene.edges.count > run.places.length - 1 + run.links.length,
-      hasChords: scene.chords[1] > scene.chords[0],
+      targets: run.robots.some((robot) => robot.target.ticks.length > 1),
+      blocked: run.marks.some(({ kind }) => kind === "blocked"),
+      givenUp: run.marks.some(({ kind }) => kind === "given-up"),
+      hindered: run.marks.some(({ kind }) => kind === "hindered"),
+      closures: run.story.closures.length > 0,
+      waits: run.latest.hasTraffic,
+      homing:
+        run.story.commands.some(({ text }) => text.startsWith("recall")) ||
+        run.robots.some((robot) => robot.docking.values.includes(true)),
+      rings: scene.hasRings,
+      chords: scene.chords[1] > scene.chords[0],
     });
     byId("layout").hidden = !scene.hasMap;
     setText(byId("layout"), scene.isTree ? "Show as map" : "Show as tree");
@@ -107,11 +116,12 @@ class Page {
     const isMoving = clock.advance(Math.min(0.25, (now - this.#lastFrame) / 1000 || 0));
     this.#lastFrame = isMoving ? now : NaN;
     const isFinal = this.map.draw(run, scene, clock.shown, chosen);
-    showClock(clock, run.latest.unit);
+    showClock(clock, run.unit);
     if (!isMoving || now > this.#lastPanels + PANEL_PAUSE) {
       this.#lastPanels = now;
       showCoverage(run, clock.shown);
       showGame(run, scene.tree, clock.shown);
+      showOperator(run, clock.shown);
       showRoster(run, clock.shown, chosen);
     }
     if (isMoving || !isFinal) this.redraw();

@@ -1,12 +1,12 @@
 // The main picture.
 
 import { Camera } from "./camera.js";
-import { blank, brief, byId, clamp, commas, counted, font, setText } from "./dom.js";
+import { blank, brief, byId, clamp, counted, font, setText } from "./dom.js";
+import { drawIncidents } from "./incidents.js";
 import { palette } from "./palette.js";
 import { Projection } from "./projection.js";
 import { Raster } from "./raster.js";
 import { strokeEdges, strokeFrontier } from "./strokes.js";
-import { drawBarrier, drawHome } from "./symbols.js";
 import { drawTeam, robotPoint } from "./team.js";
 /** @import { Pen } from "./dom.js" */
 /** @import { Run } from "./run.js" */
@@ -48,7 +48,8 @@ export class MapView {
 
     if (this.#isDense()) {
       const { from, to } = this.#made;
-      this.#raster.draw(pen, Math.floor(time), camera.onScreen(from), camera.onScreen(to));
+      const tick = run.isTimed ? time : Math.floor(time);
+      this.#raster.draw(pen, tick, camera.onScreen(from), camera.onScreen(to));
     } else {
       strokeEdges(pen, this.#projection, time, thickness);
     }
@@ -56,14 +57,7 @@ export class MapView {
     if (!this.#isDense() && spacing >= (scene.isTree ? 9 : 45)) {
       this.#drawPlaces(screen, run, scene, time, thickness / 2 + 1.8);
     }
-    // On a map a blocked exit has no direction, and is marked beside its place.
-    const aside = scene.isTree ? 0 : Math.min(14, spacing / 3);
-    for (const barrier of scene.barriers.filter(({ tick }) => tick <= time)) {
-      const { x, y } = camera.onScreen(barrier);
-      drawBarrier(pen, { x: x - aside, y: y - aside }, clamp(spacing / 4, 3, 5));
-    }
-
-    drawHome(pen, camera.onScreen(scene.locate({ place: 0 })), 8);
+    drawIncidents(pen, run, scene, camera, time);
     drawTeam(pen, run, scene, camera, time, chosen);
     this.#showTip(run, scene, time, width, height);
     return isFinal;
@@ -133,10 +127,13 @@ export class MapView {
     tip.hidden = place === null;
     if (!pointer || place === null) return;
     const [tick, , exits] = run.places[place];
-    const when = place === 0 ? "the start" : `reached in ${run.latest.unit} ${commas(tick)}`;
-    const lines = [run.name(place), `${counted(exits, "exit")}, ${when}`];
-    const blocked = run.blocks.filter((block) => block[1] === place && block[0] <= time);
-    lines.push(...blocked.slice(0, 5).map((block) => `blocked: ${block[2]}`));
+    const marks = run.marks.filter((mark) => mark.place === place && mark.tick <= time);
+    const late = marks.filter(({ kind }) => kind === "seen-late").length;
+    const when = run.docks(time).includes(place) ? "a dock" : `reached in ${run.moment(tick)}`;
+    const lines = [run.name(place), `${counted(exits + late, "exit")}, ${when}`];
+    for (const { kind, tick, exit } of marks.slice(-5)) {
+      lines.push(`${kind.replace("-", " ")} in ${run.moment(tick)}: ${exit}`);
+    }
     setText(tip, lines.join("\n"));
     tip.style.left = `${clamp(pointer.x + 14, 0, width - tip.offsetWidth)}px`;
     tip.style.top = `${clamp(pointer.y + 14, 0, height - tip.offsetHeight)}px`;

@@ -1,6 +1,7 @@
 // The table of robots.
 
-import { append, byId, commas, setText } from "./dom.js";
+import { append, byId, commas, counted, setText } from "./dom.js";
+import { ACTIVITIES, activity } from "./story.js";
 /** @import { Run } from "./run.js" */
 
 /** @type {(run: Run, time: number, chosen: number | null) => void} */
@@ -8,14 +9,16 @@ export function showRoster(run, time, chosen) {
   const body = /** @type {HTMLTableSectionElement} */ (byId("robots"));
   const { silences, results, isOver, isThinned, miners } = run.latest;
   setText(byId("whereabouts"), isThinned ? "Near" : "At");
+  const isAtEnd = time >= run.end && Boolean(results?.perRobot.length);
+  setText(byId("aim"), isAtEnd ? "Walked" : "Target");
   byId("roster").classList.toggle("live", silences !== null && !isOver);
   while (body.rows.length < run.robots.length) {
     const row = append(body, "tr");
     for (let cell = 0; cell < 5; cell++) append(row, "td");
   }
 
-  const states = run.robots.map((robot) => robot.state.at(time));
-  const census = ["active", "home", "lost", "absent"].flatMap((name) => {
+  const states = run.robots.map((_, robot) => activity(run, robot, time));
+  const census = ACTIVITIES.flatMap((name) => {
     const count = states.filter((state) => state === name).length;
     return count > 0 ? [`${commas(count)} ${name}`] : [];
   });
@@ -27,24 +30,39 @@ export function showRoster(run, time, chosen) {
   const end = Math.min(run.robots.length, first + frame.clientHeight / pitch + 4);
   const reasons = new Map(results?.leftOut);
   for (let number = first; number < end; number++) {
-    const [{ position, target }, state, row] = [
+    const [{ position, target, waitsFor }, state, row] = [
       run.robots[number],
       states[number],
       body.rows[number],
     ];
     const isAimed =
-      state !== "home" && state !== "absent" && (number < miners || target.find(time) > 0);
+      !["home", "absent", "removed"].includes(state) && (number < miners || target.find(time) > 0);
     const texts = [
       `${number}`,
-      state,
+      state === "waiting" ? `waits for ${waitsFor.at(time)}` : state,
       state === "absent" ? "" : run.name(position.at(time)),
       isAimed ? run.targetName(target.at(time)) : "",
       silence(silences?.[number] ?? null),
     ];
+    const share = results?.perRobot[number];
+    row.title = [
+      share && `In all: ${counted(share[0], "move")}, distance ${commas(share[1])}`,
+      reasons.has(number) && `Left out: ${reasons.get(number)}`,
+    ]
+      .filter(Boolean)
+      .join("\n");
+    // Once it is all over, what each robot did matters more than where it was bound.
+    if (share && isAtEnd) texts[3] = walked(share);
     texts.forEach((text, cell) => setText(row.cells[cell], text));
-    row.title = reasons.has(number) ? `Left out: ${reasons.get(number)}` : "";
     row.className = `${state}${number === chosen ? " chosen" : ""}`;
   }
+}
+
+/** @param {[moves: number, distance: number]} share */
+function walked([moves, distance]) {
+  return moves === distance
+    ? counted(moves, "move")
+    : `${commas(Number(distance.toPrecision(4)))} in ${counted(moves, "move")}`;
 }
 
 /** @param {number | null} seconds */

@@ -2,7 +2,7 @@
 
 import { geometry } from "./geometry.js";
 import { Tree } from "./tree.js";
-/** @import { Run, Target } from "./run.js" */
+/** @import { Mark, Run, Target } from "./run.js" */
 
 /** The most exits of one place that are drawn while nobody knows where they lead. */
 const MOST_STUBS = 8;
@@ -37,17 +37,19 @@ export class Edges {
 }
 
 export class Scene {
-  /** @type {{x: number, y: number, tick: number}[]} */ barriers = [];
+  /** @type {{x: number, y: number, from: number, until: number, isGivenUp: boolean}[]} */ barriers =
+    [];
 
   /**
    * @param {Run} run
    * @param {boolean} prefersTree even if the places have positions
    */
   constructor(run, prefersTree) {
-    const { places, links, blocks } = run;
-    const open = openExits(run);
+    const { places, links, marks } = run;
+    const blocks = marks.filter(({ kind, isLifted }) => kind === "blocked" && !isLifted);
+    const open = openExits(run, blocks);
     const stubs = open.slice();
-    for (const [, place] of blocks) stubs[place]++;
+    for (const { place } of blocks) stubs[place]++;
     const located = geometry(places);
     const parents = Int32Array.from(places, (place) => place[1]);
 
@@ -64,6 +66,7 @@ export class Scene {
     const edges = (this.edges = new Edges(room));
     for (let place = 1; place < places.length; place++) {
       const parent = parents[place];
+      if (parent === place) continue;
       edges.add(x[parent], y[parent], x[place], y[place], places[parent][0], places[place][0]);
     }
     const firstLink = edges.count;
@@ -89,11 +92,21 @@ export class Scene {
       edges.add(x[place], y[place], end.x, end.y, places[place][0], done);
       return end;
     };
-    for (const [tick, place] of blocks) this.barriers.push({ ...addStub(place, tick), tick });
+    const lastPassed = lastPassages(run);
+    for (const { tick, place, kind, isLifted } of marks) {
+      if (kind !== "blocked" && kind !== "given-up") continue;
+      // A trace does not say by which exit a robot left, so a barrier stands until it must be gone.
+      const lifted = lastPassed[place] > tick ? lastPassed[place] : run.end;
+      const at = kind === "blocked" && !isLifted ? addStub(place, tick) : this.locate({ place });
+      const until = isLifted ? lifted : Infinity;
+      this.barriers.push({ ...at, from: tick, until, isGivenUp: kind === "given-up" });
+    }
     open.forEach((count, place) => {
       for (let stub = 0; stub < count; stub++) addStub(place, Infinity);
     });
-    this.bounds = bounds(edges);
+    this.bounds = bounds(edges, x, y);
+    /** Whether some exits are drawn without a direction. */
+    this.hasRings = !this.isTree && edges.count > firstLink + links.length;
   }
 
   /**
@@ -118,28 +131,43 @@ export class Scene {
 /**
  * How many exits of each place are dangling at the end, up to the most that are drawn.
  * @param {Run} run
+ * @param {Mark[]} blocks the exits that are blocked at the end
  */
-function openExits({ places, links, blocks, latest }) {
+function openExits({ places, links, marks, latest }, blocks) {
   if (latest.isThinned) return new Int32Array(places.length);
-  const open = Int32Array.from(places, (place, index) => place[2] - (index > 0 ? 1 : 0));
-  for (let place = 1; place < places.length; place++) open[places[place][1]]--;
+  const open = Int32Array.from(places, (place) => place[2]);
+  for (const [place, [, parent]] of places.entries()) {
+    if (parent === place) continue;
+    open[place]--;
+    open[parent]--;
+  }
   for (const [, place] of links) open[place]--;
-  for (const [, place] of blocks) open[place]--;
+  for (const { place } of blocks) open[place]--;
+  for (const { place, kind } of marks) if (kind === "seen-late") open[place]++;
   return open.map((count) => Math.max(0, Math.min(MOST_STUBS, count)));
 }
 
 /**
- * The box around `edges`, whose first starts at the root.
- * @param {Edges} edges
+ * For each place, the last tick at which one of its exits was found to lead somewhere.
+ * @param {Run} run
  */
-function bounds({ ends, count }) {
-  const [x = 0, y = 0] = ends;
-  const box = { left: x, right: x, top: y, bottom: y };
-  for (let at = 0; at < 4 * count; at += 2) {
-    box.left = Math.min(box.left, ends[at]);
-    box.right = Math.max(box.right, ends[at]);
-    box.top = Math.min(box.top, ends[at + 1]);
-    box.bottom = Math.max(box.bottom, ends[at + 1]);
-  }
+function lastPassages({ places, links }) {
+  const last = new Float64Array(places.length);
+  for (const [tick, place] of [...places, ...links]) last[place] = Math.max(last[place], tick);
+  return last;
+}
+
+/**
+ * The box around the edges and the places.
+ * @type {(edges: Edges, x: ArrayLike<number>, y: ArrayLike<number>) => {left: number, right: number, top: number, bottom: number}}
+ */
+function bounds({ ends, count }, x, y) {
+  const box = { left: x[0] ?? 0, right: x[0] ?? 0, top: y[0] ?? 0, bottom: y[0] ?? 0 };
+  const include = (/** @type {number} */ x, /** @type {number} */ y) => {
+    [box.left, box.right] = [Math.min(box.left, x), Math.max(box.right, x)];
+    [box.top, box.bottom] = [Math.min(box.top, y), Math.max(box.bottom, y)];
+  };
+  for (let place = 0; place < x.length; place++) include(x[place], y[place]);
+  for (let at = 0; at < 4 * count; at += 2) include(ends[at], ends[at + 1]);
   return box;
 }

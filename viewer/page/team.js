@@ -1,7 +1,8 @@
 // Draws the robots and their targets on the map.
 
 import { palette } from "./palette.js";
-import { drawRobot, drawTarget, outline } from "./symbols.js";
+import { activity } from "./story.js";
+import { drawHoming, drawRobot, drawTarget, drawWait, drawWarning, outline } from "./symbols.js";
 /** @import { Camera } from "./camera.js" */
 /** @import { Pen } from "./dom.js" */
 /** @import { Run } from "./run.js" */
@@ -12,14 +13,15 @@ import { drawRobot, drawTarget, outline } from "./symbols.js";
 const MOST_NUMBERED = 32;
 
 /**
- * Where a robot is in the scene. It glides to its next place during the tick before it arrives.
+ * Where a robot is in the scene. It glides to its next place from when it sets out.
  * @type {(run: Run, scene: Scene, robot: number, time: number) => Point}
  */
 export function robotPoint(run, { x, y }, robot, time) {
-  const track = run.robots[robot].position;
+  const { position: track, departures } = run.robots[robot];
   const index = track.find(time);
   const [here, next = here] = [track.values[index], track.values[index + 1]];
-  const share = Math.max(0, 1 - ((track.ticks[index + 1] ?? Infinity) - time));
+  const [depart = Infinity, arrive] = [departures[index + 1], track.ticks[index + 1]];
+  const share = time > depart ? (time - depart) / (arrive - depart) : 0;
   return { x: x[here] + share * (x[next] - x[here]), y: y[here] + share * (y[next] - y[here]) };
 }
 
@@ -33,22 +35,36 @@ export function drawTeam(pen, run, scene, camera, time, chosen) {
   /** @type {Map<string, {at: Point, robots: number[]}>} */
   const crowds = new Map();
   const singled = [];
+  /** @type {(() => void)[]} */
+  const signs = [];
+  const docks = new Set(run.docks(time));
   for (const [number, robot] of run.robots.entries()) {
-    const state = robot.state.at(time);
-    if (state === "absent") continue;
+    const state = activity(run, number, time);
+    if (state === "absent" || state === "removed") continue;
     const at = camera.onScreen(robotPoint(run, scene, number, time));
     if (state === "lost" || number === chosen)
       singled.push({ number, at, isLost: state === "lost" });
     else if (crowds.has(pixel(at))) crowds.get(pixel(at))?.robots.push(number);
     else crowds.set(pixel(at), { at, robots: [number] });
+    const other = robot.waitsFor.at(time);
+    if (other !== null && other < run.robots.length) {
+      const to = camera.onScreen(robotPoint(run, scene, other, time));
+      signs.push(() => drawWait(pen, at, to, radius));
+    } else if (state === "hindered") {
+      const beside = { x: at.x - radius - 5, y: at.y + radius + 3 };
+      signs.push(() => drawWarning(pen, beside, Math.min(5.5, radius), false));
+    } else if (state === "recalled" || state === "docking") {
+      signs.push(() => drawHoming(pen, at, radius));
+    }
     const aim = robot.target.at(time);
-    if (aim.place === 0 && aim.beyond === undefined) continue;
+    if (docks.has(aim.place) && aim.beyond === undefined) continue;
     const target = camera.onScreen(scene.locate(aim));
     targets.set(pixel(target), target);
   }
 
   if (chosen !== null) drawRoute(pen, run, scene, camera, time, chosen);
   for (const target of targets.values()) drawTarget(pen, target, isNumbered ? 11 : radius + 2);
+  for (const draw of signs) draw();
   for (const { at, robots } of crowds.values()) {
     const label = robots.length > 3 ? `×${robots.length}` : robots.join(",");
     drawRobot(pen, at, radius, isNumbered ? label : "");
@@ -67,7 +83,7 @@ export function drawTeam(pen, run, scene, camera, time, chosen) {
  */
 function drawRoute(pen, run, scene, camera, time, robot) {
   const { position, target } = run.robots[robot];
-  if (target.ticks.length === 1) return;
+  if (target.ticks.length === 1 || target.at(time).isUnknown) return;
   let last = { x: Infinity, y: Infinity };
   pen.beginPath();
   for (const place of scene.tree.path(position.at(time), target.at(time).place)) {

@@ -1,4 +1,5 @@
-// A rooted tree, laid out from the top down. Nothing here recurses, so any depth will do.
+// Rooted trees, laid out side by side from the top down.
+// Nothing here recurses, so any depth will do.
 
 /**
  * Each leaf has a column of its own and each depth a row, and a parent is centred over its first
@@ -6,7 +7,7 @@
  */
 export class Tree {
   /**
-   * @param {ArrayLike<number>} parents node 0 is the root, and a parent comes before its children
+   * @param {ArrayLike<number>} parents a root is its own parent, and any other parent comes before its children
    * @param {ArrayLike<number>} [stubs] how many extra leaves to leave room for below each node
    */
   constructor(parents, stubs = new Uint8Array(parents.length)) {
@@ -15,10 +16,15 @@ export class Tree {
     const [depth, left, width, jump, used] = [column(), column(), column(), column(), column()];
     for (let node = count - 1; node >= 0; node--) {
       width[node] = Math.max(1, width[node] + stubs[node]);
-      if (node > 0) width[parents[node]] += width[node];
+      if (parents[node] !== node) width[parents[node]] += width[node];
     }
-    for (let node = 1; node < count; node++) {
+    for (let node = 0, columns = 0; node < count; node++) {
       const parent = parents[node];
+      if (parent === node) {
+        [left[node], jump[node]] = [columns, node];
+        columns += width[node];
+        continue;
+      }
       depth[node] = depth[parent] + 1;
       left[node] = left[parent] + used[parent];
       used[parent] += width[node];
@@ -56,12 +62,15 @@ export class Tree {
   }
 
   /**
-   * The lowest common ancestor.
+   * The lowest common ancestor, or -1 if they are in different trees.
    * @param {number} a
    * @param {number} b
    */
   meet(a, b) {
-    while (!this.holds(a, b)) a = this.holds(this.jump[a], b) ? this.parents[a] : this.jump[a];
+    while (!this.holds(a, b)) {
+      if (this.parents[a] === a) return -1;
+      a = this.holds(this.jump[a], b) ? this.parents[a] : this.jump[a];
+    }
     return a;
   }
 
@@ -74,12 +83,13 @@ export class Tree {
   }
 
   /**
-   * The nodes from `a` to `b`.
+   * The nodes from `a` to `b`. There are none if they are in different trees.
    * @param {number} a
    * @param {number} b
    */
   path(a, b) {
     const top = this.meet(a, b);
+    if (top < 0) return [];
     const climb = (/** @type {number} */ node) => {
       const nodes = [];
       for (; node !== top; node = this.parents[node]) nodes.push(node);

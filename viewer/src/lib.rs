@@ -20,6 +20,8 @@
 
 mod caption;
 mod floor;
+#[cfg(feature = "watch")]
+mod inquiries;
 mod page;
 mod plots;
 mod recorder;

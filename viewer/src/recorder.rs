@@ -8,6 +8,8 @@ use std::time::Instant;
 use treescout_coordinator::{Event, Mission, Observer, Summary};
 use treescout_harness::trace::{Line, Note, Reader, TraceError};
 
+#[cfg(feature = "watch")]
+use crate::inquiries::Inquiries;
 use crate::recording::{Cursor, Limits, Recording};
 use crate::{Caption, page};
 
@@ -23,6 +25,8 @@ struct Shared {
     round: Option<u64>,
     /// When each robot that is shown was last heard from.
     contacts: Vec<Option<Instant>>,
+    #[cfg(feature = "watch")]
+    inquiries: Inquiries,
 }
 
 impl Recorder {
@@ -67,9 +71,20 @@ impl Recorder {
         excerpt
     }
 
+    #[cfg(feature = "watch")]
+    pub(crate) fn inquire<T>(&self, ask: impl FnOnce(&mut Inquiries) -> T) -> T {
+        ask(&mut self.lock().inquiries)
+    }
+
     fn holding(recording: Recording) -> Self {
         let contacts = vec![None; recording.robots()];
-        Self(Arc::new(Mutex::new(Shared { recording, round: None, contacts })))
+        Self(Arc::new(Mutex::new(Shared {
+            recording,
+            round: None,
+            contacts,
+            #[cfg(feature = "watch")]
+            inquiries: Inquiries::default(),
+        })))
     }
 
     fn lock(&self) -> MutexGuard<'_, Shared> {
@@ -104,7 +119,14 @@ impl Observer for Recorder {
         Ok(())
     }
 
+    #[cfg(feature = "watch")]
+    fn glance(&mut self, mission: &Mission) {
+        self.lock().inquiries.answer(mission);
+    }
+
     fn finish(&mut self, summary: &Summary) -> io::Result<()> {
+        #[cfg(feature = "watch")]
+        self.lock().inquiries.end(summary);
         self.lock().add(Line::Note(Note::End { summary: Box::new(summary.clone()) }));
         Ok(())
     }

@@ -15,12 +15,13 @@ use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use tokio::sync::oneshot;
 
-use crate::{FloorRecorder, Recorder, page};
+use crate::{FloorRecorder, Recorder, inquiries, page};
 
 /// How long a page that is following the mission gets to ask how it ended, and then to hear it.
 const FAREWELL: Duration = Duration::from_secs(3);
 
-/// Serves a [`Recorder`]'s page, live and read-only, until it is dropped.
+/// Serves a [`Recorder`]'s page, live and read-only, until it is dropped. `/status` and `/map` give
+/// the mission's overview and its map as JSON, if the server was started before the mission ended.
 ///
 /// It has a thread of its own, and pages ask it for what they lack, so the mission never waits for
 /// a browser. Dropping it takes a few seconds if an open page may not have heard the ending.
@@ -69,9 +70,14 @@ impl Watch {
             is_loopback: address.ip().is_loopback(),
             followed: Mutex::new(None),
         });
+        let inquiries = match &served.shown {
+            Shown::Graph(recorder) => inquiries::routes(recorder),
+            Shown::Floor(_) => Router::new(),
+        };
         let routes = Router::new()
             .route("/", get(live_page))
             .route("/since/{cursor}", get(news))
+            .merge(inquiries)
             .layer(middleware::from_fn_with_state(served.clone(), guard))
             .with_state(served.clone());
 

@@ -99,6 +99,7 @@ impl Dispatcher {
 
     /// Has the observers pass on what they have buffered, so that a trace can be read as it grows.
     pub fn flush_observers(&mut self) {
+        self.observers.iter_mut().for_each(|observer| observer.glance(&self.mission));
         if let Err(error) = self.observers.iter_mut().try_for_each(|observer| observer.flush()) {
             self.fail(Fault::new(error.to_string()));
         }

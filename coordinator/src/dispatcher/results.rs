@@ -73,6 +73,7 @@ impl Dispatcher {
                 summary.status = Ending::Failed;
                 summary.error.get_or_insert_with(|| error.to_string());
             }
+            observer.glance(&self.mission);
         }
         self.mission
     }

@@ -125,6 +125,11 @@ impl Mission {
     /// `has_ended`, recalls end too, and no robot moves until it has been heard from.
     pub(crate) fn try_again(&mut self, has_ended: bool) {
         self.site.try_again();
+        if has_ended && self.team.robots.iter().any(|robot| robot.is_recalled) {
+            // Otherwise a trace would show recalled robots exploring.
+            self.latest_instruction = Some(Instruction::Release(None));
+            self.team.emit(Event::Instructed);
+        }
         for robot in &mut self.team.robots {
             robot.limits = Limits::default();
             robot.job.is_idle = false;

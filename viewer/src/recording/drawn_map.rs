@@ -7,15 +7,15 @@ use serde::Serialize;
 use treescout_protocol::NodeId;
 
 use super::Limits;
+use super::marks::Mark;
 use crate::caption::shorten;
 
-/// A drawn place's index. A parent's is lower than its children's.
+/// A drawn place's index. A parent's is lower than its children's. A *root*, where a robot started
+/// on unknown ground, is its own parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(super) struct PlaceIndex(u32);
 
 impl PlaceIndex {
-    pub(super) const ROOT: Self = Self(0);
-
     pub(super) fn index(self) -> usize {
         self.0 as usize
     }
@@ -28,6 +28,14 @@ pub(super) enum Location {
     At(PlaceIndex),
     /// It is no place, or none yet, and lies one edge below this one.
     Beyond(PlaceIndex),
+    /// It has been a target, and nothing has told where it lies.
+    Unknown,
+}
+
+impl Location {
+    pub(super) fn spot(self) -> Option<PlaceIndex> {
+        if let Self::At(spot) | Self::Beyond(spot) = self { Some(spot) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -45,15 +53,17 @@ pub(super) struct Place {
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(super) struct Link(u64, PlaceIndex, PlaceIndex);
 
-/// A blocked exit: when it was found, its place, and its label.
-#[derive(Clone, Debug, Serialize)]
-pub(super) struct Block(u64, PlaceIndex, String);
-
 pub(super) struct DrawnMap {
     limits: Limits,
     pub(super) places: Vec<Place>,
     pub(super) links: Vec<Link>,
-    pub(super) blocks: Vec<Block>,
+    pub(super) marks: Vec<Mark>,
+    /// How many marks have come that are no barriers. They have a limit of their own, so that
+    /// they never crowd out a barrier.
+    pub(super) lesser_marks: usize,
+    /// The docks besides the first root, each with its tick.
+    pub(super) docks: Vec<(u64, PlaceIndex)>,
+    pub(super) roots: usize,
     /// How many places and links have their tick. A trace gives it afterwards, with the move.
     pub(super) dated: (usize, usize),
     /// How many real places there are.
@@ -73,7 +83,10 @@ impl DrawnMap {
             limits,
             places: Vec::new(),
             links: Vec::new(),
-            blocks: Vec::new(),
+            marks: Vec::new(),
+            lesser_marks: 0,
+            docks: Vec::new(),
+            roots: 0,
             dated: (0, 0),
             reached: 0,
             is_crowded: false,
@@ -101,12 +114,14 @@ impl DrawnMap {
 
     pub(super) fn add_place(
         &mut self,
-        parent: PlaceIndex,
+        parent: Option<PlaceIndex>,
         name: &str,
         exits: u32,
         at: Option<[f64; 2]>,
     ) -> PlaceIndex {
         let spot = PlaceIndex(self.places.len() as u32);
+        self.roots += usize::from(parent.is_none());
+        let parent = parent.unwrap_or(spot);
         self.names.insert(self.hasher.hash_one(name), spot);
         self.places.push(Place { tick: 0, parent, exits, name: shorten(name), at, weight: 1 });
         self.reached += 1;
@@ -121,11 +136,23 @@ impl DrawnMap {
         }
     }
 
-    pub(super) fn add_block(&mut self, tick: u64, place: PlaceIndex, exit: &str) {
-        if self.blocks.len() < self.limits.blocks {
-            self.blocks.push(Block(tick, place, shorten(exit)));
+    pub(super) fn add_mark(&mut self, mark: Mark) {
+        let has_room = if mark.kind.is_barrier() {
+            let lesser = self.lesser_marks.min(self.limits.marks);
+            self.is_crowded |= self.marks.len().saturating_sub(lesser) >= self.limits.marks;
+            self.marks.len().saturating_sub(lesser) < self.limits.marks
         } else {
-            self.is_crowded = true;
+            self.lesser_marks += 1;
+            self.lesser_marks <= self.limits.marks
+        };
+        if has_room {
+            self.marks.push(mark);
+        }
+    }
+
+    pub(super) fn add_dock(&mut self, tick: u64, place: PlaceIndex) {
+        if self.docks.len() < self.limits.robots && self.docks.iter().all(|dock| dock.1 != place) {
+            self.docks.push((tick, place));
         }
     }
 
@@ -151,9 +178,10 @@ impl DrawnMap {
         let kept = self.choose(self.reached.div_ceil(self.limits.places as u64 / 2));
         let mut moved = Vec::with_capacity(kept.len());
         for (place, &is_kept) in std::mem::take(&mut self.places).into_iter().zip(&kept) {
-            let parent = moved.get(place.parent.index()).copied().unwrap_or(PlaceIndex::ROOT);
+            let own = PlaceIndex(self.places.len() as u32);
+            let parent = moved.get(place.parent.index()).copied().unwrap_or(own);
             if is_kept {
-                moved.push(PlaceIndex(self.places.len() as u32));
+                moved.push(own);
                 self.places.push(Place { parent, ..place });
             } else {
                 moved.push(parent);
@@ -164,9 +192,12 @@ impl DrawnMap {
             |spot: &mut PlaceIndex| kept[std::mem::replace(spot, moved[spot.index()]).index()];
         self.names.retain(|_, spot| follow(spot));
         self.links.retain_mut(|Link(_, from, to)| follow(from) && follow(to));
-        self.blocks.retain_mut(|Block(_, place, _)| follow(place));
-        for Location::At(spot) | Location::Beyond(spot) in self.locations.iter_mut().flatten() {
-            follow(spot);
+        self.marks.retain_mut(|mark| follow(&mut mark.place));
+        self.docks.iter_mut().for_each(|dock| _ = follow(&mut dock.1));
+        for location in self.locations.iter_mut().flatten() {
+            if let Location::At(spot) | Location::Beyond(spot) = location {
+                follow(spot);
+            }
         }
         self.dated = (self.places.len(), self.links.len());
         moved
@@ -179,9 +210,9 @@ impl DrawnMap {
     fn choose(&mut self, grain: u64) -> Vec<bool> {
         let mut kept = vec![true; self.places.len()];
         let mut pools = vec![0; self.places.len()];
-        for (index, place) in self.places.iter_mut().enumerate().skip(1).rev() {
+        for (index, place) in self.places.iter_mut().enumerate().rev() {
             place.weight += pools[index];
-            if place.weight < grain {
+            if place.weight < grain && place.parent.index() != index {
                 let pool = &mut pools[place.parent.index()];
                 place.weight += std::mem::take(pool);
                 if place.weight < grain {
@@ -190,7 +221,6 @@ impl DrawnMap {
                 }
             }
         }
-        self.places[0].weight += pools[0];
         kept
     }
 }

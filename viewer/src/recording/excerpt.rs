@@ -5,10 +5,11 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
-use treescout_coordinator::{Ending, Summary};
-use treescout_protocol::RobotId;
+use treescout_coordinator::{CutOff, Ending, Summary};
+use treescout_protocol::{Length, RobotId};
 
-use super::drawn_map::{Block, Link, Place};
+use super::drawn_map::{Link, Place, PlaceIndex};
+use super::marks::{Command, Mark};
 use super::timeline::{Change, Totals};
 use super::{Recording, Stage};
 use crate::Caption;
@@ -19,7 +20,7 @@ use crate::caption::shorten;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Cursor {
     edition: u64,
-    lengths: [usize; 5],
+    lengths: [usize; 6],
 }
 
 impl fmt::Display for Cursor {
@@ -56,6 +57,9 @@ pub(crate) struct Excerpt {
     caption: Caption,
     shown_robots: usize,
     miners: u32,
+    game_break: Option<(u64, &'static str)>,
+    has_traffic: bool,
+    docks: Vec<(u64, PlaceIndex)>,
     unit: &'static str,
     stride: u64,
     now: Totals,
@@ -65,9 +69,10 @@ pub(crate) struct Excerpt {
     pub(crate) silences: Option<Vec<Option<f32>>>,
     places: Vec<Place>,
     links: Vec<Link>,
-    blocks: Vec<Block>,
+    marks: Vec<Mark>,
     changes: Vec<Change>,
     tallies: Vec<Totals>,
+    commands: Vec<Command>,
 }
 
 #[derive(Serialize)]
@@ -79,6 +84,10 @@ struct Results {
     /// bound can be too large for JavaScript's numbers.
     totals: BTreeMap<String, String>,
     left_out: Vec<(RobotId, String)>,
+    all_home: Option<bool>,
+    /// Each robot's moves and distance.
+    per_robot: Vec<(u64, Length)>,
+    cut_off: Vec<CutOff>,
 }
 
 impl Recording {
@@ -87,14 +96,17 @@ impl Recording {
         let lengths = [
             drawn_map.dated.0,
             drawn_map.dated.1,
-            drawn_map.blocks.len(),
+            drawn_map.marks.len(),
             timeline.changes.len(),
             timeline.tallies.len(),
+            self.commands.len(),
         ];
         let follows = since.edition == self.edition
             && since.lengths.iter().zip(&lengths).all(|(has, length)| has <= length);
         let range = |list: usize| (if follows { since.lengths[list] } else { 0 })..lengths[list];
-        let shows_everyone = self.robots() == self.caption.robots as usize;
+        // Under traffic jobs change hands, so if only some robots are miners, nothing tells which.
+        let (miners, robots) = (self.caption.miners(), self.caption.robots);
+        let has_game = self.robots() == robots as usize && (miners == robots || !self.has_traffic);
         Excerpt {
             cursor: Cursor { edition: self.edition, lengths }.to_string(),
             is_whole: !follows,
@@ -102,7 +114,10 @@ impl Recording {
             is_thinned: drawn_map.is_thinned() || drawn_map.is_crowded,
             caption: self.caption.clone(),
             shown_robots: self.robots(),
-            miners: if shows_everyone { self.caption.miners() } else { 0 },
+            miners: if has_game { miners } else { 0 },
+            game_break: self.game_break,
+            has_traffic: self.has_traffic,
+            docks: drawn_map.docks.clone(),
             unit: self.unit(),
             stride: timeline.stride,
             now: timeline.now,
@@ -114,9 +129,10 @@ impl Recording {
             silences: None,
             places: drawn_map.places[range(0)].to_vec(),
             links: drawn_map.links[range(1)].to_vec(),
-            blocks: drawn_map.blocks[range(2)].to_vec(),
+            marks: drawn_map.marks[range(2)].to_vec(),
             changes: timeline.changes[range(3)].to_vec(),
             tallies: timeline.tallies[range(4)].to_vec(),
+            commands: self.commands[range(5)].to_vec(),
         }
     }
 }
@@ -131,11 +147,21 @@ impl Results {
                 Value::Array(list) => Some((key.clone(), list.len().to_string())),
                 _ => None,
             });
+        let mut totals: BTreeMap<_, _> = totals.collect();
+        // A trace of release 0.1.0 has none of these, and their defaults would be untrue.
+        let is_detailed = !summary.per_robot.is_empty();
+        if !is_detailed {
+            totals.retain(|key, _| key != "distance" && key != "unexplored");
+        }
+        let per_robot = summary.per_robot.iter().take(robots);
         let left_out = summary.left_out.iter().take(robots);
         Self {
             status: summary.status,
             error: summary.error.as_deref().map(shorten),
-            totals: totals.collect(),
+            totals,
+            all_home: is_detailed.then_some(summary.all_home),
+            per_robot: per_robot.map(|robot| (robot.moves, robot.distance)).collect(),
+            cut_off: summary.cut_off.iter().take(robots).cloned().collect(),
             left_out: left_out.map(|robot| (robot.robot, shorten(&robot.reason))).collect(),
         }
     }

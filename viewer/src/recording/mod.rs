@@ -2,9 +2,13 @@
 
 mod drawn_map;
 mod excerpt;
+mod marks;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod timeline;
+
+use std::collections::BTreeSet;
 
 use treescout_coordinator::Summary;
 use treescout_harness::trace::{Line, Move, Note};
@@ -12,6 +16,8 @@ use treescout_protocol::{NodeId, RobotId};
 
 use drawn_map::{DrawnMap, Location, PlaceIndex};
 pub(crate) use excerpt::{Cursor, Excerpt};
+use marks::{Command, Mark, MarkKind};
+use targets::Targets;
 use timeline::{Fact, State, Timeline};
 
 use crate::Caption;
@@ -20,13 +26,17 @@ use crate::caption::shorten;
 /// The largest whole number that JavaScript holds exactly.
 const LAST_TICK: u64 = (1 << 53) - 1;
 
+/// How many claims that fresh starts have left open a trace may have at once.
+const MOST_LEFT_OPEN: u64 = 1 << 20;
+
 /// The most of each thing that a recording holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
     places: usize,
     /// Ends of loops.
     links: usize,
-    blocks: usize,
+    /// Barriers, other marks and commands, each.
+    marks: usize,
     robots: usize,
     /// Changes to robots, and tallies.
     history: usize,
@@ -34,7 +44,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(crate) const PAGE: Self =
-        Self { places: 250_000, links: 600_000, blocks: 20_000, robots: 4096, history: 1_000_000 };
+        Self { places: 250_000, links: 600_000, marks: 20_000, robots: 4096, history: 1_000_000 };
 }
 
 /// Why a line cannot follow the lines before it.
@@ -42,10 +52,18 @@ pub(crate) type Flaw = String;
 
 pub(crate) struct Recording {
     caption: Caption,
+    limits: Limits,
     drawn_map: DrawnMap,
     timeline: Timeline,
-    /// The target of each robot that is followed.
-    targets: Vec<NodeId>,
+    targets: Targets,
+    commands: Vec<Command>,
+    /// The robots that are waiting for another.
+    waiting: BTreeSet<RobotId>,
+    /// The robot that the latest line has started for the first time.
+    starting: Option<RobotId>,
+    /// From which tick the targets are not those of one mining game, and why.
+    game_break: Option<(u64, &'static str)>,
+    has_traffic: bool,
     /// How many nodes have turned out to be places, loops or blocked exits.
     settled: u64,
     has_rounds: bool,
@@ -66,9 +84,15 @@ impl Recording {
         let robots = limits.robots.min(caption.robots as usize);
         Self {
             caption,
+            limits,
             drawn_map: DrawnMap::new(limits),
             timeline: Timeline::new(robots, limits.history),
-            targets: vec![NodeId::ROOT; robots],
+            targets: Targets::new(robots),
+            commands: Vec::new(),
+            waiting: BTreeSet::new(),
+            starting: None,
+            game_break: None,
+            has_traffic: false,
             settled: 0,
             has_rounds: false,
             edition: 1,
@@ -122,6 +146,9 @@ impl Recording {
         if self.drawn_map.is_crowded {
             notices.push("There are too many loops or blocked exits to draw them all.".into());
         }
+        if self.drawn_map.lesser_marks.max(self.commands.len() + 1) > self.limits.marks {
+            notices.push("There are too many hindrances or commands to show them all.".into());
+        }
         if let stride @ 2.. = self.timeline.stride {
             let unit = self.unit();
             notices
@@ -152,50 +179,89 @@ impl Recording {
             return Err(format!("round {tick} is out of range"));
         }
         self.has_rounds |= step.round.is_some();
-        self.timeline.count_move(tick);
+        self.timeline.count_move(tick, step.arrive);
         self.date();
         // On a place that was merged away, the robot is shown where it was last seen.
         if let Some(spot) = spot {
-            self.timeline.note(step.robot, Fact::Position(spot));
+            self.timeline.note(step.robot, Fact::Position(spot, step.depart));
         }
         Ok(())
     }
 
     fn add_note(&mut self, note: Note) -> Result<(), Flaw> {
+        let starting = self.starting.take();
         match note {
             Note::Place { node, parent, name, exits, at } => {
-                let parent = match parent {
-                    Some(parent) => self.place(parent)?,
-                    None if node == NodeId::ROOT => PlaceIndex::ROOT,
-                    None => return Err(format!("node {node} has no parent")),
-                };
-                let was_target = self.settle(node)?;
+                let parent = parent.map(|parent| self.place(parent)).transpose()?;
+                if parent.is_none() {
+                    self.check_root(node)?;
+                }
+                self.settle(node)?;
                 let spot = self.drawn_map.add_place(parent, &name, exits, at);
-                self.locate(node, Location::At(spot), was_target);
+                self.locate(node, Location::At(spot));
             }
             Note::Closed { node, parent } => {
                 let location = Location::Beyond(self.place(parent)?);
-                let was_target = self.settle(node)?;
-                self.locate(node, location, was_target);
+                self.settle(node)?;
+                self.locate(node, location);
             }
             Note::Link { node, other } => {
                 self.drawn_map.add_link(self.place(node)?, self.place(other)?)
             }
-            Note::Blocked { node, exit } => {
-                self.drawn_map.add_block(self.timeline.now.tick, self.place(node)?, &exit);
+            Note::Blocked { node, exit } => self.mark(MarkKind::Blocked, node, &exit, None)?,
+            Note::GivenUp { node, exit } => self.mark(MarkKind::GivenUp, node, &exit, None)?,
+            Note::SeenLate { node, exit } => self.mark(MarkKind::SeenLate, node, &exit, None)?,
+            Note::Hindered { robot, node, exit } => {
+                self.check_robot(robot)?;
+                self.mark(MarkKind::Hindered, node, &exit, Some(robot))?;
             }
-            Note::Target { robot, node } => self.retarget(robot, node)?,
-            Note::Start { robot } | Note::Restart { robot } => {
-                let root = self.place(NodeId::ROOT)?;
-                self.set_state(robot, State::Active)?;
-                self.timeline.note(robot, Fact::Position(root));
-                self.date();
+            Note::Target { robot, node } => {
+                self.check_robot(robot)?;
+                self.check_node(node)?;
+                self.place(NodeId::ROOT)?;
+                self.targets.set(robot, node, &mut self.drawn_map, &mut self.timeline);
             }
+            Note::Start { robot } => {
+                self.start(robot)?;
+                self.starting = Some(robot);
+            }
+            Note::Restart { robot } => {
+                self.start(robot)?;
+                self.timeline.note(robot, Fact::Docking(false));
+            }
+            Note::At { robot, node } => {
+                let spot = self.place(node)?;
+                self.tell(robot, Fact::Start(spot))?;
+                if starting == Some(robot) {
+                    self.drawn_map.add_dock(self.timeline.now.tick, spot);
+                    self.break_game("a robot started from another dock");
+                }
+            }
+            Note::AskHome { robot } => {
+                self.tell(robot, Fact::Docking(true))?;
+                self.break_game("a robot asked to be led home");
+            }
+            Note::Dock { robot } => self.tell(robot, Fact::Docking(false))?,
+            Note::Control { command, robot, between } => {
+                let between = between.map(|names| names.map(|name| shorten(&name)));
+                let (tick, command) = (self.timeline.now.tick, shorten(&command));
+                self.add_command(Command { tick, command, robot, between })?;
+            }
+            Note::FreshStart => {
+                self.targets.fresh_starts += 1;
+                self.break_game("the policy started afresh");
+                for robot in std::mem::take(&mut self.waiting) {
+                    self.timeline.note(robot, Fact::WaitsFor(None));
+                }
+            }
+            Note::Depart { .. } => self.has_traffic = true,
+            Note::Wait { robot, on } => self.set_waiting(robot, on)?,
             Note::Rejoin { robot } => self.set_state(robot, State::Active)?,
             Note::Lost { robot } => self.set_state(robot, State::Lost)?,
             Note::Finish { robot } => self.set_state(robot, State::Home)?,
             Note::End { summary } => {
                 self.has_rounds |= summary.rounds.is_some();
+                self.edition += u64::from(self.drawn_map.lift_barriers(&summary));
                 self.conclude(Stage::Ended(summary));
             }
             _ => {}
@@ -203,46 +269,75 @@ impl Recording {
         Ok(())
     }
 
-    /// Counts `node` as no longer pending, and returns whether it has been a target.
-    fn settle(&mut self, node: NodeId) -> Result<bool, Flaw> {
+    /// Counts `node` as no longer pending.
+    fn settle(&mut self, node: NodeId) -> Result<(), Flaw> {
         self.check_node(node)?;
         self.settled += 1;
         match self.drawn_map.location(node) {
             Some(Location::At(_)) => Err(format!("node {node} is described twice")),
-            location => Ok(location.is_some()),
+            _ => Ok(()),
         }
     }
 
-    /// Records where `node` is, and corrects the robots that were bound for it unseen.
-    fn locate(&mut self, node: NodeId, location: Location, was_target: bool) {
-        self.drawn_map.set_location(node, location);
-        if was_target {
-            for (robot, _) in (0..).zip(&self.targets).filter(|&(_, &target)| target == node) {
-                self.timeline.note(RobotId(robot), target_fact(node, location));
-            }
-        }
+    fn locate(&mut self, node: NodeId, location: Location) {
+        self.targets.locate(node, location, &mut self.drawn_map, &mut self.timeline);
     }
 
-    fn retarget(&mut self, robot: RobotId, node: NodeId) -> Result<(), Flaw> {
-        self.check_robot(robot)?;
-        self.check_node(node)?;
-        self.place(NodeId::ROOT)?;
-        let Some(target) = self.targets.get_mut(robot.index()) else { return Ok(()) };
-        // The first to be given an unseen target is its owner, whose old target lies just above.
-        let location = match (self.drawn_map.location(node), self.drawn_map.location(*target)) {
-            (Some(location), _) => location,
-            (None, Some(Location::At(above) | Location::Beyond(above))) => Location::Beyond(above),
-            (None, None) => Location::Beyond(PlaceIndex::ROOT),
-        };
-        *target = node;
-        self.drawn_map.set_location(node, location);
-        self.timeline.note(robot, target_fact(node, location));
+    fn mark(
+        &mut self,
+        kind: MarkKind,
+        node: NodeId,
+        exit: &str,
+        robot: Option<RobotId>,
+    ) -> Result<(), Flaw> {
+        let (tick, place, exit) = (self.timeline.now.tick, self.place(node)?, shorten(exit));
+        self.drawn_map.add_mark(Mark { tick, place, exit, kind, robot, is_lifted: false });
         Ok(())
     }
 
+    fn add_command(&mut self, command: Command) -> Result<(), Flaw> {
+        command.robot.map_or(Ok(()), |robot| self.check_robot(robot))?;
+        if command.command == "recall" {
+            self.break_game("an operator gave a recall");
+        }
+        if self.commands.len() < self.limits.marks {
+            self.commands.push(command);
+        }
+        Ok(())
+    }
+
+    fn break_game(&mut self, reason: &'static str) {
+        self.game_break.get_or_insert((self.timeline.now.tick, reason));
+    }
+
+    fn start(&mut self, robot: RobotId) -> Result<(), Flaw> {
+        let root = self.place(NodeId::ROOT)?;
+        self.set_state(robot, State::Active)?;
+        self.timeline.note(robot, Fact::Start(root));
+        self.date();
+        Ok(())
+    }
+
+    /// A change of state ends a wait, and the trace has no line for that.
     fn set_state(&mut self, robot: RobotId, state: State) -> Result<(), Flaw> {
+        self.set_waiting(robot, None)?;
+        self.tell(robot, Fact::State(state))
+    }
+
+    fn set_waiting(&mut self, robot: RobotId, on: Option<RobotId>) -> Result<(), Flaw> {
+        if let Some(other) = on {
+            self.check_robot(other)?;
+            self.has_traffic = true;
+            self.waiting.insert(robot);
+        } else if !self.waiting.remove(&robot) {
+            return self.check_robot(robot);
+        }
+        self.tell(robot, Fact::WaitsFor(on))
+    }
+
+    fn tell(&mut self, robot: RobotId, fact: Fact) -> Result<(), Flaw> {
         self.check_robot(robot)?;
-        self.timeline.note(robot, Fact::State(state));
+        self.timeline.note(robot, fact);
         Ok(())
     }
 
@@ -260,9 +355,21 @@ impl Recording {
         }
     }
 
+    /// The first root is node 0. Thinning keeps every root, so it needs them to be few.
+    fn check_root(&self, node: NodeId) -> Result<(), Flaw> {
+        if node != NodeId::ROOT {
+            self.place(NodeId::ROOT)?;
+        }
+        match self.drawn_map.roots {
+            roots if roots < self.limits.places / 4 => Ok(()),
+            roots => Err(format!("a page cannot show more than {roots} separate starts")),
+        }
+    }
+
     /// Nodes are numbered as they are claimed, and a robot has one claim open at a time.
     fn check_node(&self, node: NodeId) -> Result<(), Flaw> {
-        if u64::from(node.0) > self.settled + u64::from(self.caption.robots) {
+        let left_open = if self.targets.fresh_starts > 0 { MOST_LEFT_OPEN } else { 0 };
+        if u64::from(node.0) > self.settled + u64::from(self.caption.robots) + left_open {
             return Err(format!("node {node} comes before the nodes with lower numbers"));
         }
         Ok(())
@@ -291,12 +398,5 @@ impl Recording {
             self.edition += 1;
         }
         self.stage = stage;
-    }
-}
-
-fn target_fact(node: NodeId, location: Location) -> Fact {
-    match location {
-        Location::At(spot) => Fact::Target(spot, None),
-        Location::Beyond(spot) => Fact::Target(spot, Some(node)),
     }
 }

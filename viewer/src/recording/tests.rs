@@ -8,8 +8,8 @@ use treescout_sim_env::World;
 
 use super::*;
 
-const SMALL: Limits = Limits { places: 200, links: 300, blocks: 2, robots: 8, history: 600 };
-const LISTS: [&str; 5] = ["places", "links", "blocks", "changes", "tallies"];
+const SMALL: Limits = Limits { places: 200, links: 300, marks: 2, robots: 8, history: 600 };
+const LISTS: [&str; 6] = ["places", "links", "marks", "changes", "tallies", "commands"];
 
 #[derive(Clone, Default)]
 struct Collector(Arc<Mutex<Vec<Line>>>, Option<u64>);
@@ -160,12 +160,52 @@ fn a_target_that_nobody_has_reached_lies_beyond_the_old_one_until_somebody_does(
 }
 
 #[test]
+fn thinning_keeps_every_start_a_root_and_a_dock() {
+    let mut lines = vec![root()];
+    for node in 1..1000u32 {
+        let parent = (node != 400).then(|| node - 1);
+        lines.push(json!({"event": "place", "node": node, "parent": parent, "name": format!("n{node}"), "exits": 2}));
+        if parent.is_none() {
+            lines.push(json!({"event": "start", "robot": 1}));
+            lines.push(json!({"event": "at", "robot": 1, "node": node}));
+        }
+    }
+    // A restart makes no dock.
+    lines.push(json!({"event": "restart", "robot": 1}));
+    lines.push(json!({"event": "at", "robot": 1, "node": 999}));
+    let map = record(&lines.iter().map(parse).collect::<Vec<_>>(), 2, SMALL).drawn_map;
+    let roots =
+        map.places.iter().enumerate().filter(|(index, place)| place.parent.index() == *index);
+    assert!(map.is_thinned());
+    assert_eq!(roots.map(|(_, place)| &place.name).collect::<Vec<_>>(), ["root", "n400"]);
+    assert_eq!(map.docks, [(0, map.find("n400").unwrap())]);
+}
+
+#[test]
+fn a_fresh_start_ends_waits_and_the_game_and_no_unseen_target_is_guessed() {
+    let lines = [
+        root(),
+        json!({"event": "wait", "robot": 0, "on": 1}),
+        json!({"event": "fresh-start"}),
+        json!({"event": "target", "robot": 0, "node": 5}),
+        json!({"event": "closed", "node": 5, "parent": 0}),
+    ];
+    let page = excerpt(&record(&lines.each_ref().map(parse), 2, SMALL), Cursor::default());
+    assert_eq!(
+        page["changes"],
+        json!([[0, 0, 3, 1], [0, 0, 3, null], [0, 0, 1, null], [0, 0, 1, 0, 5]])
+    );
+    assert_eq!(page["gameBreak"], json!([0, "the policy started afresh"]));
+}
+
+#[test]
 fn a_line_that_does_not_fit_is_refused() {
     let place = |node: u32, parent: Value| json!({"event": "place", "node": node, "parent": parent, "name": "x", "exits": 1});
     for (line, flaw) in [
         (root(), "described twice"),
         (place(1, json!(1)), "describes node 1"),
-        (place(1, json!(null)), "no parent"),
+        (json!({"event": "wait", "robot": 0, "on": 5}), "no robot 5"),
+        (json!({"event": "at", "robot": 0, "node": 1}), "describes node 1"),
         (place(u32::MAX, json!(0)), "lower numbers"),
         (json!({"event": "target", "robot": 0, "node": 99_000_000}), "lower numbers"),
         (json!({"event": "link", "node": 0, "other": 7}), "describes node 7"),

@@ -1,9 +1,10 @@
 //! What the robots did and when, at longer intervals if there is too much of it.
 //!
-//! Time is in *ticks*: rounds under a synchronous schedule, and otherwise moves.
+//! Time is in *ticks*: rounds under a synchronous schedule, and otherwise moves. Under a simulated
+//! clock, each tally also says what the time was, and the page turns ticks into seconds.
 
 use serde::{Serialize, Serializer};
-use treescout_protocol::{NodeId, RobotId};
+use treescout_protocol::{NodeId, RobotId, Seconds};
 
 use super::drawn_map::PlaceIndex;
 
@@ -18,20 +19,30 @@ pub(super) enum State {
 /// A new value for one aspect of a robot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fact {
-    Position(PlaceIndex),
+    /// The place that it has walked to, and under a simulated clock, when it set out.
+    Position(PlaceIndex, Option<Seconds>),
+    /// The place at which it has started or restarted.
+    Start(PlaceIndex),
     /// The place that is its target, or the place just above a target that is no place.
     Target(PlaceIndex, Option<NodeId>),
+    /// Its target is a node of which the trace has not yet told where it lies.
+    UnknownTarget,
     State(State),
+    WaitsFor(Option<RobotId>),
+    /// Whether it has asked to be led home, and has not docked since.
+    Docking(bool),
 }
 
 impl Fact {
-    pub(super) const ASPECTS: usize = 3;
+    pub(super) const ASPECTS: usize = 5;
 
     pub(super) fn aspect(self) -> usize {
         match self {
-            Self::Position(_) => 0,
-            Self::Target(..) => 1,
+            Self::Position(..) | Self::Start(_) => 0,
+            Self::Target(..) | Self::UnknownTarget => 1,
             Self::State(_) => 2,
+            Self::WaitsFor(_) => 3,
+            Self::Docking(_) => 4,
         }
     }
 }
@@ -47,10 +58,17 @@ impl Serialize for Change {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let (tick, robot, aspect) = (self.tick, self.robot, self.fact.aspect());
         match self.fact {
-            Fact::Position(spot) | Fact::Target(spot, None) => {
+            Fact::Position(spot, None) | Fact::Target(spot, None) => {
                 (tick, robot, aspect, spot).serialize(out)
             }
             Fact::Target(spot, Some(node)) => (tick, robot, aspect, spot, node).serialize(out),
+            Fact::Position(spot, Some(depart)) => {
+                (tick, robot, aspect, spot, depart).serialize(out)
+            }
+            Fact::Start(spot) => (tick, robot, aspect, spot, ()).serialize(out),
+            Fact::UnknownTarget => (tick, robot, aspect, ()).serialize(out),
+            Fact::WaitsFor(other) => (tick, robot, aspect, other).serialize(out),
+            Fact::Docking(is_docking) => (tick, robot, aspect, is_docking).serialize(out),
             Fact::State(state) => (tick, robot, aspect, state).serialize(out),
         }
     }
@@ -62,11 +80,15 @@ pub(super) struct Totals {
     pub(super) tick: u64,
     pub(super) nodes: u64,
     pub(super) moves: u64,
+    pub(super) seconds: Option<Seconds>,
 }
 
 impl Serialize for Totals {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        (self.tick, self.nodes, self.moves).serialize(out)
+        match self.seconds {
+            Some(seconds) => (self.tick, self.nodes, self.moves, seconds).serialize(out),
+            None => (self.tick, self.nodes, self.moves).serialize(out),
+        }
     }
 }
 
@@ -90,12 +112,13 @@ impl Timeline {
     }
 
     /// Counts a move in `tick`. Time never runs backwards.
-    pub(super) fn count_move(&mut self, tick: u64) {
+    pub(super) fn count_move(&mut self, tick: u64, seconds: Option<Seconds>) {
         if tick > self.now.tick {
             self.tallies.push(self.now);
             self.now.tick = tick;
         }
         self.now.moves += 1;
+        self.now.seconds = self.now.seconds.max(seconds);
     }
 
     pub(super) fn note(&mut self, robot: RobotId, fact: Fact) {
@@ -107,7 +130,9 @@ impl Timeline {
     /// Follows the places to their new spots.
     pub(super) fn relocate(&mut self, moved: &[PlaceIndex]) {
         for change in &mut self.changes {
-            if let Fact::Position(spot) | Fact::Target(spot, _) = &mut change.fact {
+            if let Fact::Position(spot, _) | Fact::Start(spot) | Fact::Target(spot, _) =
+                &mut change.fact
+            {
                 *spot = moved[spot.index()];
             }
         }
