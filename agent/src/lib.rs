@@ -20,6 +20,6 @@ pub use connection::{Connection, Ending, Task};
 pub use contract::{Breach, Clause, ContractReport, check_contract};
 pub use dir::{DirectoryRobot, DirectoryTree};
 pub use environment::{Answer, Environment, EnvironmentError, Passage, Request};
-pub use exec::{Adapter, AdapterError, AdapterProcess, replay_adapter_output};
+pub use exec::{Adapter, AdapterError, AdapterProcess, Dialogue, replay_adapter_output};
 pub use join::{JoinError, JoinOptions, join};
 pub use machine::{Action, Agent};

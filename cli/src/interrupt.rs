@@ -7,6 +7,9 @@ use anyhow::Context;
 
 /// A flag that the first request to stop sets. A second Ctrl-C or SIGTERM ends the process at once.
 pub(crate) fn flag() -> anyhow::Result<Arc<AtomicBool>> {
+    if let Some(host) = crate::host::current() {
+        return Ok(host.interrupt());
+    }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
     let mut signals = runtime.block_on(async { Signals::new() }).context("cannot catch Ctrl-C")?;
     let flag = Arc::new(AtomicBool::new(false));

@@ -49,6 +49,47 @@ pub use treescout_sim_env as sim_env;
 pub use treescout_sim_floor as sim_floor;
 pub use treescout_viewer as viewer;
 
+// The command: arguments in, reports out. It uses the library by name, as any program would.
+#[cfg(feature = "cli")]
+extern crate self as treescout;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command_line;
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
+mod files;
+#[cfg(feature = "cli")]
+mod floors;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod host;
+#[cfg(feature = "cli")]
+mod interrupt;
+#[cfg(feature = "cli")]
+mod network;
+#[cfg(feature = "cli")]
+mod output;
+#[cfg(feature = "cli")]
+mod pause;
+#[cfg(feature = "cli")]
+mod player;
+#[cfg(feature = "cli")]
+mod progress;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod seconds;
+#[cfg(feature = "cli")]
+mod table;
+#[cfg(feature = "cli")]
+mod team;
+#[cfg(feature = "cli")]
+mod verdict;
+#[cfg(feature = "cli")]
+mod world;
+
 /// The Rust programs in the manual, which are run as doctests.
 #[cfg(doctest)]
 mod manual {

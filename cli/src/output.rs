@@ -5,8 +5,14 @@ use std::io::{self, Write};
 
 use anyhow::Context;
 
+use crate::host;
+
 /// Prints a result. A reader that has gone, as `head` does, is no error.
 pub(crate) fn print(text: impl Display) -> anyhow::Result<()> {
+    if let Some(host) = host::current() {
+        host.print(&text.to_string());
+        return Ok(());
+    }
     match writeln!(io::stdout().lock(), "{text}") {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
@@ -23,6 +29,9 @@ pub(crate) fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
 /// Control characters are escaped, since a message may hold a file's name or a peer's words.
 pub(crate) fn tell(text: impl Display) {
     let lines: Vec<_> = text.to_string().split('\n').map(one_line).collect();
+    if let Some(host) = host::current() {
+        return host.tell(&lines.join("\n"));
+    }
     // There is nowhere left to report a failure.
     let _ = writeln!(io::stderr().lock(), "{}", lines.join("\n"));
 }

@@ -1,10 +1,12 @@
 //! The progress display, which appears only on a terminal and only once a run is taking a while.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use treescout::coordinator::Mission;
 
+use crate::host::{self, Host};
 use crate::output::counted;
 
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -14,6 +16,8 @@ const REDRAW: Duration = Duration::from_millis(100);
 pub(crate) struct Progress {
     bar: ProgressBar,
     next_draw: Instant,
+    /// Shows the progress in place of `bar`.
+    host: Option<Arc<dyn Host>>,
 }
 
 impl Progress {
@@ -28,15 +32,22 @@ impl Progress {
         if let Ok(style) = ProgressStyle::with_template(template) {
             bar.set_style(style);
         }
-        Self { bar, next_draw: Instant::now() + QUIET_START }
+        let host = host::current();
+        if host.is_some() {
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+        }
+        Self { bar, next_draw: Instant::now() + QUIET_START, host }
     }
 
     /// Shows that `done` pieces are done. It is cheap enough to call for each.
     pub(crate) fn update(&mut self, done: usize, message: impl FnOnce() -> String) {
-        if self.bar.is_hidden() || Instant::now() < self.next_draw {
+        if (self.host.is_none() && self.bar.is_hidden()) || Instant::now() < self.next_draw {
             return;
         }
         self.next_draw = Instant::now() + REDRAW;
+        if let Some(host) = &self.host {
+            return host.progress(done as u64, self.bar.length(), &message());
+        }
         self.bar.set_position(done as u64);
         self.bar.set_message(message());
     }

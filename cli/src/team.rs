@@ -35,7 +35,7 @@ impl RoutingArgs {
 
 impl TeamArgs {
     pub(crate) fn policy(&self) -> anyhow::Result<PolicySpec> {
-        Ok(self.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default())
+        Ok(self.policy.as_deref().map(crate::host::policy).transpose()?.unwrap_or_default())
     }
 
     /// The name of the policy on a graph, as it was given.
@@ -74,7 +74,7 @@ pub(crate) fn policy_help() -> String {
 /// Accepts the name of a policy for graphs or for floors.
 pub(crate) fn any_policy(text: &str) -> Result<String, SetupError> {
     let is_for_floors = text.parse::<floor::PolicySpec>().is_ok();
-    if is_for_floors { Ok(()) } else { text.parse::<PolicySpec>().map(drop) }
+    if is_for_floors { Ok(()) } else { crate::host::policy(text).map(drop) }
         .map(|()| text.to_owned())
 }
 

@@ -138,7 +138,8 @@ impl ReadingArgs {
 
 /// Opens a world and passes on its warnings.
 pub(crate) fn open(spec: &str, options: &WorldOptions) -> anyhow::Result<Source> {
-    let source = Source::open(spec, options)?;
+    let own = crate::host::current().and_then(|host| host.source(spec));
+    let source = own.map_or_else(|| Source::open(spec, options), Ok)?;
     for warning in source.world().iter().flat_map(|world| world.warnings()) {
         output::tell(format_args!("warning: {warning}"));
     }

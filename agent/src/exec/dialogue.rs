@@ -23,8 +23,12 @@ pub(super) fn hello(robot: RobotId) -> String {
 }
 
 /// A conversation with an adapter that has answered `hello`.
-#[derive(Debug)]
-pub(super) struct Dialogue {
+///
+/// Not part of the stable API: it is public for the Python package, whose environments speak the
+/// same protocol without a process.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Dialogue {
     view: View,
     /// Whether it asked to be led home in an answer that had no way to pass that on.
     owes_recall: bool,
@@ -34,8 +38,8 @@ pub(super) struct Dialogue {
 }
 
 impl Dialogue {
-    /// Takes in the answer to [`hello`].
-    pub(super) fn open(line: &[u8]) -> Result<Self, Breach> {
+    /// Takes in the answer to `hello`.
+    pub fn open(line: &[u8]) -> Result<Self, Breach> {
         quoting(line, |reply| match reply.outcome {
             Outcome::At(view) => Ok(Self {
                 view,
@@ -47,7 +51,7 @@ impl Dialogue {
         })
     }
 
-    pub(super) fn place(&self) -> &Place {
+    pub fn place(&self) -> &Place {
         &self.view.place
     }
 
@@ -71,7 +75,7 @@ impl Dialogue {
     }
 
     /// The line that makes `request`.
-    pub(super) fn request(&self, request: &Request) -> Result<String, Breach> {
+    pub fn request(&self, request: &Request) -> Result<String, Breach> {
         let id = self.id(request)?;
         let home = request.home.map(|home| format!(r#","home":{home}"#)).unwrap_or_default();
         Ok(format!(r#"{{"op":"move","exit":{id}{home}}}"#))
@@ -79,11 +83,7 @@ impl Dialogue {
 
     /// Takes in the answer to `request`. An arrival always comes with its place, since the adapter
     /// may have seen an exit that it overlooked before.
-    pub(super) fn handle_answer(
-        &mut self,
-        request: &Request,
-        line: &[u8],
-    ) -> Result<Answer, Breach> {
+    pub fn handle_answer(&mut self, request: &Request, line: &[u8]) -> Result<Answer, Breach> {
         quoting(line, |reply| {
             let mut answer = match reply.outcome {
                 Outcome::Blocked(passage) => Answer::new(passage, None),
@@ -109,8 +109,8 @@ impl Dialogue {
         })
     }
 
-    /// Takes in the answer to [`DOCK`], and returns the robot's place unless it retires.
-    pub(super) fn handle_docking(&mut self, line: &[u8]) -> Result<Option<Place>, Breach> {
+    /// Takes in the answer to `dock`, and returns the robot's place unless it retires.
+    pub fn handle_docking(&mut self, line: &[u8]) -> Result<Option<Place>, Breach> {
         quoting(line, |reply| match reply.outcome {
             Outcome::At(view) => {
                 self.view = view;

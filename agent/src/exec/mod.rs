@@ -12,8 +12,8 @@ use std::io;
 use std::time::Duration;
 
 use async_trait::async_trait;
-pub use dialogue::replay_adapter_output;
-use dialogue::{BYE, DOCK, Dialogue, hello};
+use dialogue::{BYE, DOCK, hello};
+pub use dialogue::{Dialogue, replay_adapter_output};
 pub use floor::{FloorAdapter, read_floor_answer};
 use process::Process;
 use treescout_protocol::{ExitId, Place, RobotId};

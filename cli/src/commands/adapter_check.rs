@@ -5,7 +5,7 @@ use treescout::agent::floor::{CheckReport, check};
 use treescout::agent::{ContractReport, check_contract};
 use treescout::protocol::RobotId;
 
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self, FloorArgs};
 use crate::output::{self, counted};
 use crate::table::titled;
 use crate::team::team_size;
@@ -69,10 +69,10 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
 }
 
 fn on_floor(args: &Args) -> anyhow::Result<Verdict> {
-    floor::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
+    floors::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
     let mut settings = args.floor.settings(args.world.reading.options(args.world.seed), None)?;
-    floor::place(&mut settings, &args.conditions, &[])?;
-    let source = floor::open(&args.world.world, &settings)?;
+    floors::place(&mut settings, &args.conditions, &[])?;
+    let source = floors::open(&args.world.world, &settings)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let (robot, report) = runtime.context("cannot start the runtime")?.block_on(async {
         let mut last = (0, CheckReport::default());

@@ -7,7 +7,7 @@ use treescout::harness::run_briefed;
 use treescout::protocol::RobotId;
 use treescout::protocol::link::Address;
 
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self, FloorArgs};
 use crate::interrupt::Signals;
 use crate::network::NetworkArgs;
 use crate::output;
@@ -69,11 +69,11 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(async {
         if args.floor.applies_to(Some(&args.world.world))? {
-            floor::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
+            floors::refuse(args.floor.for_coordinators(), "is for the coordinator")?;
             let mut settings =
                 args.floor.settings(args.world.reading.options(args.world.seed), None)?;
-            floor::place(&mut settings, &args.conditions, args.speed.as_slice())?;
-            let source = floor::open(&args.world.world, &settings)?;
+            floors::place(&mut settings, &args.conditions, args.speed.as_slice())?;
+            let source = floors::open(&args.world.world, &settings)?;
             let (mut signals, mut body) = (Signals::new()?, source.robot(robot)?);
             return Ok(treescout::agent::floor::join(
                 &mut *body,
@@ -83,7 +83,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
             )
             .await);
         }
-        floor::refuse([("--speed", args.speed.is_some())], "needs a floor: world")?;
+        floors::refuse([("--speed", args.speed.is_some())], "needs a floor: world")?;
         let source = args.world.open_under(&args.conditions)?;
         let mut signals = Signals::new()?;
         let mut environment = source.environment(robot)?;

@@ -10,7 +10,7 @@ use treescout::protocol::link::{Address, ControlError, ask};
 use treescout::protocol::{Control, Instruction, Query, RobotId};
 
 use crate::files::{WorldFile, require_distinct};
-use crate::floor::{self, MapFile};
+use crate::floors::{self, MapFile};
 use crate::network::NetworkArgs;
 use crate::output::{self, Count, counted, one_line};
 use crate::seconds::seconds;
@@ -144,7 +144,7 @@ pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
             let on_floor = || {
                 serde_json::from_str(&answer)
                     .ok()
-                    .map(|overview| floor::plain::describe_overview(&overview))
+                    .map(|overview| floors::plain::describe_overview(&overview))
             };
             match on_graph.or_else(on_floor).filter(|_| !args.json) {
                 Some(text) => output::print(text)?,

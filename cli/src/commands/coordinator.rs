@@ -8,7 +8,7 @@ use treescout::protocol::link::{Address, LinkError};
 use treescout::viewer::Caption;
 use treescout::{Exploration, RunError};
 
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self, FloorArgs};
 use crate::network::NetworkArgs;
 use crate::output::{self, counted};
 use crate::pause::PauseArgs;
@@ -82,10 +82,10 @@ fn coordinate(args: &Args) -> anyhow::Result<Verdict> {
             ("--audit", args.audit),
             ("--troubles", args.floor.has_troubles()),
         ];
-        floor::refuse(given, "does not apply to the coordinator of a floor")?;
+        floors::refuse(given, "does not apply to the coordinator of a floor")?;
         let options = args.floor.options(args.cell, args.routing.retries)?;
         let exploration = treescout::harness::floor::Exploration::fleet(fleet, options);
-        return floor::explore(
+        return floors::explore(
             exploration,
             None,
             (&args.team, &args.pause, &args.report),

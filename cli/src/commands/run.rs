@@ -3,7 +3,7 @@
 use treescout::viewer::Caption;
 use treescout::{Exploration, Runtime, ScheduleSpec};
 
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self, FloorArgs};
 use crate::pause::PauseArgs;
 use crate::progress::Progress;
 use crate::report::ReportArgs;
@@ -21,7 +21,7 @@ pub(crate) struct Args {
     team: TeamArgs,
     #[command(flatten)]
     routing: RoutingArgs,
-    #[arg(long, default_value_t, help = schedule_help())]
+    #[arg(long, default_value_t, help = schedule_help(), value_parser = crate::host::schedule)]
     schedule: ScheduleSpec,
     /// The robots' speeds under `timed` or on a floor, dealt to them in turn [default: 1, and 0.5 on a floor]
     #[arg(long = "speed", value_name = "V,V,...", value_delimiter = ',')]
@@ -46,7 +46,7 @@ pub(crate) struct Args {
 
 pub(super) fn execute(args: Args) -> anyhow::Result<Verdict> {
     let runtime = match args.runtime.clone() {
-        Runtime::Processes(_) => Runtime::Processes(std::env::current_exe()?),
+        Runtime::Processes(_) => Runtime::Processes(crate::host::program()?),
         runtime => runtime,
     };
     if args.floor.applies_to(Some(&args.world.world))? {
@@ -85,14 +85,14 @@ fn on_floor(args: &Args, runtime: Runtime) -> anyhow::Result<Verdict> {
         ("--traffic", args.routing.traffic),
         ("--audit", args.audit),
     ];
-    floor::refuse(given, "does not apply to a floor")?;
+    floors::refuse(given, "does not apply to a floor")?;
     let mut settings =
         args.floor.settings(args.world.reading.options(args.world.seed), args.routing.retries)?;
-    floor::place(&mut settings, &args.conditions, &args.speeds)?;
-    let source = floor::open(&args.world.world, &settings)?;
+    floors::place(&mut settings, &args.conditions, &args.speeds)?;
+    let source = floors::open(&args.world.world, &settings)?;
     let exploration = treescout::harness::floor::Exploration::new(source).runtime(runtime);
     let outputs = (&args.team, &args.pause, &args.report);
-    floor::explore(exploration, Some(&args.world.world), outputs, [args.world.path()])
+    floors::explore(exploration, Some(&args.world.world), outputs, [args.world.path()])
 }
 
 fn with_speeds(schedule: &ScheduleSpec, speeds: &[f64]) -> anyhow::Result<ScheduleSpec> {

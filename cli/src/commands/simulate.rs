@@ -8,7 +8,7 @@ use treescout::PolicySpec;
 use treescout::harness::simulation::{Case, Findings, Plant, Simulation, Tally};
 
 use crate::files::{WorldFile, require_distinct};
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self as floor, FloorArgs};
 use crate::output::{self, Count, counted};
 use crate::progress::Progress;
 use crate::table::titled;

@@ -74,7 +74,7 @@ fn on_floor(args: &Args) -> anyhow::Result<Verdict> {
     let mut settings = trace.header().settings.clone();
     settings.reading = options(args, settings.reading);
     settings.mission.cell = settings.reading.cell.unwrap_or(settings.mission.cell);
-    let found = floor::verify(&crate::floor::open(&args.world, &settings)?, trace)?;
+    let found = floor::verify(&crate::floors::open(&args.world, &settings)?, trace)?;
     let valid = found.flaw.is_none();
     if args.json {
         output::print_json(&Report { valid, found: &found })?;

@@ -83,6 +83,9 @@ impl Report {
 
     pub(crate) fn deliver(&self, outcome: &Outcome) -> anyhow::Result<Verdict> {
         let summary = &outcome.summary;
+        if let Some(host) = crate::host::current() {
+            host.discovered(outcome.mission.map());
+        }
         // Even if a file cannot be saved, the results are printed.
         let saved = match &self.map {
             Some(file) if summary.nodes > 0 => {

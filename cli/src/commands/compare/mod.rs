@@ -11,7 +11,7 @@ use treescout::{PolicySpec, ScheduleSpec};
 pub(crate) use sheet::as_text;
 
 use crate::files::{OutputFile, require_distinct};
-use crate::floor::{self, FloorArgs};
+use crate::floors::{self as floor, FloorArgs};
 use crate::output;
 use crate::progress::Progress;
 use crate::team::team_size;
@@ -139,12 +139,13 @@ impl Args {
         for name in &self.policy {
             match name.trim() {
                 "all" => policies.extend(PolicySpec::built_in()),
-                name => policies.push(name.parse()?),
+                name => policies.push(crate::host::policy(name)?),
             }
         }
         policies.extend(policies.is_empty().then(PolicySpec::default));
         let schedules = self.schedule.iter().flat_map(|list| split_schedules(list));
-        let schedules = schedules.map(|name| name.parse()).collect::<Result<_, _>>()?;
+        let schedules =
+            schedules.map(|name| crate::host::schedule(&name)).collect::<Result<_, _>>()?;
 
         let mut sweep = Sweep::default();
         sweep.worlds = distinct(self.worlds.clone(), String::clone);
