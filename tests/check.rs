@@ -66,7 +66,9 @@ impl Policy for Planted {
         if self.hopes[robot].take() == Some(here) || map.dangling(here) > 0 {
             return Ok(Step::Explore);
         }
-        let goal = map.places().find(|&node| map.dangling(node) > 0).unwrap();
+        let Some(goal) = map.places().find(|&node| map.dangling(node) > 0) else {
+            return Ok(Step::Wait);
+        };
         let mut way = std::iter::successors(Some(goal), |&node| map.parent(node));
         let down = way.find(|&node| map.parent(node) == Some(here));
         let next = match (self.bug, down) {
@@ -226,10 +228,35 @@ fn a_sampled_search_says_so_and_beats_round_robin() {
 }
 
 #[test]
+fn under_traffic_no_schedule_brings_a_collision_or_a_deadlock() {
+    for policy in ["potential", "adaptive"] {
+        for size in [&["-k", "2", "--up-to", "4"][..], &["-k", "3", "--up-to", "3", "--loops"]] {
+            let report = json(&[&["check", "--traffic", "--policy", policy], size].concat());
+            assert_eq!((&report["violations"], &report["exhaustive"]), (&0.into(), &true.into()));
+        }
+    }
+    let sampled = Check::new(5).traffic(true).world(world("gen:maze,n=30,loops=4")).max_states(0);
+    let findings = sampled.samples(8).run().unwrap();
+    assert!(findings.failure.is_none(), "{:?}", findings.failure);
+}
+
+#[test]
+fn a_deadlock_is_caught_shrunk_and_told() {
+    let sampled = Check::new(4).world(world("gen:recursive,n=40")).max_states(0);
+    for check in [Check::new(2).up_to(5), sampled] {
+        let findings = check.traffic(true).policy(planted(Bug::EarlyFinish)).run().unwrap();
+        let Failure { violation, world, story, .. } = findings.failure.unwrap();
+        assert_eq!(violation, Violation::Deadlock);
+        assert!(world.nodes() <= 5 && story.last().unwrap().contains("waits at"), "{story:?}");
+    }
+}
+
+#[test]
 fn bad_usage_is_refused() {
     let scratch = Scratch::new();
     let file = scratch.file("mine.csv", "a,b\n");
     assert!(refusal(&["check", "-k", "2"]).contains("--up-to"));
     assert!(refusal(&["check", "--up-to", "40"]).contains("16"));
+    assert!(refusal(&["check", "--up-to", "8", "--loops"]).contains("up to 7"));
     assert!(refusal(&["check", &file, "--save", &scratch.path("mine")]).contains("overwritten"));
 }

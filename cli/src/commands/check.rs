@@ -24,6 +24,7 @@ const SHOWN_TURNS: usize = 30;
     group = clap::ArgGroup::new("worlds").required(true).multiple(true).args(["world", "up_to"]),
     after_help = "Examples:
   treescout check -k 3 --up-to 7
+  treescout check -k 3 --up-to 4 --loops --traffic
   treescout check gen:comb,n=12 -k 2 --policy potential-lazy --save worst"
 )]
 pub(crate) struct Args {
@@ -34,6 +35,12 @@ pub(crate) struct Args {
     /// Check every ordered tree of up to this many nodes
     #[arg(long, value_name = "NODES", value_parser = clap::value_parser!(u32).range(1..=MAX_UP_TO.into()))]
     up_to: Option<u32>,
+    /// With --up-to, check every connected graph and not only the trees
+    #[arg(long, requires = "up_to")]
+    loops: bool,
+    /// Give the robots bodies, and look for collisions and deadlocks too, all the way home
+    #[arg(long)]
+    traffic: bool,
     /// Save the failure, or else the worst case, as the world NAME.csv and the script NAME.txt
     /// [default: only a failure, as the first free failure-N]
     #[arg(long, value_name = "NAME")]
@@ -79,12 +86,16 @@ struct FailureReport {
     message: String,
     robots: u32,
     nodes: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    story: Vec<String>,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let files = args.save.as_deref().map(|name| Files::prepare(name, args)).transpose()?;
     let mut check = Check::new(args.team.robots).policy(args.team.policy()?).seed(args.seed);
-    check = check.up_to(args.up_to.unwrap_or(0));
+    let nodes = args.up_to.unwrap_or(0);
+    check = if args.loops { check.graphs_up_to(nodes) } else { check.up_to(nodes) };
+    check = check.traffic(args.traffic);
     if let Some(spec) = &args.world {
         check = check.world(world::open(spec, &args.reading.options(args.seed))?.to_world()?);
     }
@@ -127,15 +138,21 @@ fn save(
     let [world_path, script_path] = files.paths.map(|path| path.display().to_string());
     // A file keeps neither the order of the exits around a loop nor what a robot on a grid sees.
     let is_rebuilt = findings.failure.as_ref().is_some_and(|failure| failure.is_rebuilt);
-    let mut words = vec!["treescout".to_owned(), "run".to_owned()];
+    // `run` has no turn that leaves a robot halfway, so under traffic the search is repeated.
+    let command = if args.traffic { "check" } else { "run" };
+    let mut words = vec!["treescout".to_owned(), command.to_owned()];
     match &args.world {
         Some(spec) if !world.is_tree() && !is_rebuilt => words.extend(opening(spec, args)),
         _ if world_path.starts_with('-') => words.push(format!("./{world_path}")),
         _ => words.push(world_path),
     }
     let (robots, script) = (robots.to_string(), format!("script:{script_path}"));
-    let rest =
-        ["-k", &robots, "--policy", args.team.policy_name(), "--audit", "--schedule", &script];
+    let mut rest = vec!["-k", &robots, "--policy", args.team.policy_name()];
+    rest.extend(if args.traffic {
+        vec!["--traffic"]
+    } else {
+        vec!["--audit", "--schedule", &script]
+    });
     Ok(Some(shell_words::join(words.iter().map(String::as_str).chain(rest))))
 }
 
@@ -208,6 +225,7 @@ impl<'a> Report<'a> {
                 message: failure.violation.to_string(),
                 robots: failure.robots,
                 nodes: failure.world.nodes(),
+                story: failure.story.clone(),
             }),
             replay,
         }
@@ -231,10 +249,12 @@ impl<'a> Report<'a> {
             rows.push(("Schedule", shown.join(" ") + more));
         }
         rows.push(("Violations", Count(self.violations).to_string()));
-        if let Some(FailureReport { kind, message, robots, nodes }) = &self.failure {
+        if let Some(FailureReport { kind, message, robots, nodes, story }) = &self.failure {
             let (robots, nodes) =
                 (counted((*robots).into(), "robot"), counted(*nodes as u64, "node"));
             rows.push(("Failure", format!("{kind}, with {robots} on {nodes}: {message}")));
+            let titles = std::iter::once("Turns").chain(std::iter::repeat(""));
+            rows.extend(titles.zip(story.iter().cloned()));
         }
         rows.extend(self.replay.clone().map(|command| ("Replay", command)));
         titled(&rows, 12)

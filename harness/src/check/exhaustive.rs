@@ -40,7 +40,11 @@ fn scores(state: &State<'_>) -> Scores {
     let (mission, moves) = (&state.mission, state.moves as i64);
     let walked = (mission.moves() + mission.return_moves()) as i64;
     let paid = 2 * mission.map().node_count() as i64 + mission.retarget_distance().unwrap_or(0);
-    let bound = state.is_explored().then(|| mission.move_bound()).flatten().unwrap_or(0);
+    // Under traffic the bound depends on the way taken, so each turn must show what it adds.
+    let bound = (state.is_over() || state.has_bodies())
+        .then(|| mission.move_bound())
+        .flatten()
+        .unwrap_or(0);
     [moves, walked - paid, moves - bound.min(1 << 60) as i64]
 }
 
@@ -117,7 +121,7 @@ impl Graph {
         let mut path = vec![Frame::new(self.node(start.clone(), 0))];
         self.known.insert(path[0].node.key, None);
         while let Some(top) = path.last_mut() {
-            if top.tried == team || top.node.state.is_explored() {
+            if top.tried == team || top.node.state.is_over() {
                 self.backtrack(&mut path)?;
                 continue;
             }
@@ -147,13 +151,13 @@ impl Graph {
     /// Takes the last node off the path, now that all its edges have been followed.
     fn backtrack(&mut self, path: &mut Vec<Frame<'_>>) -> Result<(), Witness> {
         let Some(Frame { node, scores, best_rest, .. }) = path.pop() else { return Ok(()) };
-        if node.state.is_explored() {
+        if node.state.is_over() {
             node.state
                 .judge()
                 .map_err(|violation| Witness::at_last_turn(violation, &turns(path)))?;
         } else if best_rest.is_none() {
             let turns = [turns(path), node.state.mission.robots().collect()].concat();
-            return Err(Witness::repeating(Violation::Stall, &turns, path.len()));
+            return Err(Witness::repeating(node.state.standstill(), &turns, path.len()));
         }
         let best_rest = best_rest.unwrap_or_default();
         self.known.insert(node.key, Some(best_rest));
@@ -177,6 +181,10 @@ impl Graph {
         if state.turn(robot)? {
             return Ok(Some(self.node(state, 0)));
         }
+        if state.has_bodies() {
+            // Robots may exchange jobs many times before one moves, but not for ever.
+            return Ok(Some(self.node(state, 0)).filter(|next| next.key != from.key));
+        }
         let waited = from.waited | 1 << robot.0;
         let is_new = waited != from.waited
             && self.fingerprinter.of((&state.mission, from.waited)) != from.key;
@@ -194,7 +202,7 @@ impl Graph {
     fn replay(&mut self, start: &State<'_>, score: Score) -> Result<Worst, Witness> {
         let mut play = Play::new(start.clone());
         let mut next = Some(self.node(start.clone(), 0));
-        while let Some(node) = next.filter(|node| !node.state.is_explored()) {
+        while let Some(node) = next.filter(|node| !node.state.is_over()) {
             let best_rest = self.known.get(&node.key).copied().flatten();
             let Some(robot) =
                 best_rest.map(|best_rest| RobotId(best_rest.first[score as usize].into()))

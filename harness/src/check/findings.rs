@@ -38,7 +38,8 @@ impl Findings {
     }
 }
 
-/// A complete run, which an [`Exploration`](crate::Exploration) under its script repeats.
+/// A complete run, which an [`Exploration`](crate::Exploration) under its script repeats. Under
+/// traffic it does not, since the script then names a robot twice for each move.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Case {
@@ -50,7 +51,8 @@ pub struct Case {
     pub moves: u64,
 }
 
-/// A run that goes wrong, which an audited [`Exploration`](crate::Exploration) repeats.
+/// A run that goes wrong, which an audited [`Exploration`](crate::Exploration) repeats. Under
+/// traffic, a check of its world does.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Failure {
@@ -65,6 +67,8 @@ pub struct Failure {
     pub is_rebuilt: bool,
     /// Who moves when.
     pub script: Script,
+    /// Under traffic, a sentence for each turn of the script.
+    pub story: Vec<String>,
 }
 
 /// A way in which a policy fails.
@@ -88,6 +92,15 @@ pub enum Violation {
         /// The bound.
         bound: u64,
     },
+    /// Under traffic, a robot was sent into a place or an edge that another holds.
+    Collision {
+        /// Who was sent.
+        robot: RobotId,
+        /// Who was there.
+        other: RobotId,
+    },
+    /// Under traffic, work is left or a robot is out, and every robot waits.
+    Deadlock,
 }
 
 impl Violation {
@@ -100,6 +113,8 @@ impl Violation {
             Self::Stranded(_) => "stranded",
             Self::WrongMap => "wrong-map",
             Self::OverBound { .. } => "over-bound",
+            Self::Collision { .. } => "collision",
+            Self::Deadlock => "deadlock",
         }
     }
 }
@@ -115,6 +130,10 @@ impl fmt::Display for Violation {
             Self::Stranded(robot) => {
                 write!(f, "robot {robot} waits, so it would not finish if the others stopped")
             }
+            Self::Collision { robot, other } => {
+                write!(f, "robot {robot} is sent into robot {other}")
+            }
+            Self::Deadlock => f.write_str("work is left or a robot is out, and every robot waits"),
             Self::WrongMap => f.write_str("the finished map is not the world"),
             Self::OverBound { moves, bound } => {
                 write!(f, "it took {moves} moves, and the policy's bound is {bound}")

@@ -2,8 +2,10 @@
 //!
 //! Start at [`Check`].
 
+mod bodies;
 mod exhaustive;
 mod findings;
+mod graphs;
 mod play;
 mod reduce;
 mod sampled;
@@ -19,9 +21,13 @@ use treescout_sim_env::World;
 use crate::{RunError, workers};
 pub use findings::{Case, Failure, Findings, Violation};
 use play::Witness;
+use state::State;
 
 /// The most nodes for [`Check::up_to`]. There are 13 million ordered trees of up to this size.
 pub const MAX_UP_TO: u32 = 16;
+
+/// The most nodes for [`Check::graphs_up_to`].
+pub const MAX_GRAPHS_UP_TO: u32 = 7;
 
 /// Tries a policy under every schedule, with its audit on.
 ///
@@ -43,6 +49,7 @@ pub struct Check {
     settings: Settings,
     worlds: Vec<Arc<World>>,
     up_to: u32,
+    graphs_up_to: u32,
     progress: Box<dyn FnMut(&Findings) + Send>,
 }
 
@@ -51,6 +58,9 @@ pub struct Check {
 struct Settings {
     policy: PolicySpec,
     robots: u32,
+    /// Whether robots can hit each other, and whether the router is told so.
+    has_bodies: bool,
+    has_traffic: bool,
     seed: u64,
     max_states: Option<u64>,
     samples: Option<u64>,
@@ -74,9 +84,18 @@ impl Check {
     pub fn new(robots: u32) -> Self {
         let policy = PolicySpec::default();
         Self {
-            settings: Settings { policy, robots, seed: 0, max_states: None, samples: None },
+            settings: Settings {
+                policy,
+                robots,
+                has_bodies: false,
+                has_traffic: false,
+                seed: 0,
+                max_states: None,
+                samples: None,
+            },
             worlds: Vec::new(),
             up_to: 0,
+            graphs_up_to: 0,
             progress: Box::new(|_| {}),
         }
     }
@@ -96,6 +115,19 @@ impl Check {
     /// Adds every ordered tree of up to `nodes` nodes.
     pub fn up_to(mut self, nodes: u32) -> Self {
         self.up_to = nodes;
+        self
+    }
+
+    /// Adds every connected graph of up to `nodes` nodes, from every start.
+    pub fn graphs_up_to(mut self, nodes: u32) -> Self {
+        self.graphs_up_to = nodes;
+        self
+    }
+
+    /// Gives the robots bodies, and has the router keep them apart. Setting out and arriving are
+    /// then separate turns, and a run ends only when every robot is home.
+    pub fn traffic(mut self, traffic: bool) -> Self {
+        (self.settings.has_bodies, self.settings.has_traffic) = (traffic, traffic);
         self
     }
 
@@ -127,14 +159,17 @@ impl Check {
 
     /// How many worlds will be searched.
     pub fn world_count(&self) -> u64 {
-        self.worlds.len() as u64 + trees::count(self.up_to.min(MAX_UP_TO))
+        self.worlds.len() as u64
+            + trees::count(self.up_to.min(MAX_UP_TO))
+            + graphs::count(self.graphs_up_to.min(MAX_GRAPHS_UP_TO))
     }
 
     /// Searches every world, on all cores, and shrinks the first failure.
     pub fn run(mut self) -> Result<Findings, RunError> {
-        if self.up_to > MAX_UP_TO {
-            let nodes = self.up_to;
-            let reason = format!("all trees can be tried up to {MAX_UP_TO} nodes, not {nodes}");
+        let sizes =
+            [("trees", self.up_to, MAX_UP_TO), ("graphs", self.graphs_up_to, MAX_GRAPHS_UP_TO)];
+        if let Some((kind, nodes, most)) = sizes.into_iter().find(|size| size.1 > size.2) {
+            let reason = format!("all {kind} can be tried up to {most} nodes, not {nodes}");
             return Err(RunError::Setting(reason));
         } else if self.world_count() == 0 {
             return Err(RunError::Setting("there is no world to check".to_owned()));
@@ -142,7 +177,8 @@ impl Check {
         let settings = &self.settings;
         let cores = workers::cores();
         let (outer, inner) = if self.world_count() == 1 { (1, cores) } else { (cores, 1) };
-        let worlds = trees::up_to(self.up_to).map(Arc::new).chain(self.worlds);
+        let worlds = trees::up_to(self.up_to).chain(graphs::up_to(self.graphs_up_to));
+        let worlds = worlds.map(Arc::new).chain(self.worlds);
 
         let mut findings = Findings::default();
         let mut first_failure = None;
@@ -169,13 +205,14 @@ impl Check {
 }
 
 impl Settings {
-    fn mission(&self) -> Result<Mission, RunError> {
-        Ok(Mission::new(&self.policy, Setup::new(self.robots).with_audit(true))?)
+    fn start<'a>(&self, world: &'a Arc<World>) -> Result<State<'a>, RunError> {
+        let setup = Setup::new(self.robots).with_audit(true).with_traffic(self.has_traffic);
+        Ok(State::start(Mission::new(&self.policy, setup)?, world, self.has_bodies))
     }
 
     /// Tries all schedules, or else samples them on `threads` threads.
     fn search(&self, world: &Arc<World>, threads: usize) -> Result<Search, RunError> {
-        let start = state::State::start(self.mission()?, world);
+        let start = self.start(world)?;
         // What it costs to try each robot in one state, and roughly the audited moves of one run.
         let cost = u64::from(self.robots) * start.size();
         let max_states = self.max_states.unwrap_or((100_000_000 / cost).min(1_000_000));
@@ -185,6 +222,24 @@ impl Settings {
                 let samples = self.samples.unwrap_or((10_000_000 / cost).clamp(8, 1000));
                 sampled::search(self, world, samples, threads)
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No policy can cause a collision, so the test keeps the router from knowing of the bodies.
+    #[test]
+    fn a_collision_is_caught_shrunk_and_told() {
+        let world = World::open("gen:maze,n=30,loops=3", &Default::default()).unwrap();
+        for mut check in [Check::new(3).up_to(4), Check::new(5).world(world).max_states(0)] {
+            check.settings.has_bodies = true;
+            let failure = check.run().unwrap().failure.unwrap();
+            assert_eq!((failure.violation.kind(), failure.robots), ("collision", 2));
+            assert!(failure.world.nodes() <= 3 && failure.story.len() <= 6, "{failure:?}");
+            assert!(failure.story[0].contains("sets out"), "{failure:?}");
         }
     }
 }

@@ -1,6 +1,6 @@
 //! One run, watched for every kind of violation.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use treescout_protocol::RobotId;
 
@@ -60,13 +60,13 @@ impl<'a> Play<'a> {
         }
     }
 
-    /// Plays `turns`, until they end or all is explored.
+    /// Plays `turns`, until they end or the run is over.
     pub(super) fn follow(
         &mut self,
         turns: impl IntoIterator<Item = RobotId>,
     ) -> Result<(), Witness> {
         for robot in turns {
-            if self.state.is_explored() {
+            if self.state.is_over() {
                 break;
             }
             let nodes = self.state.mission.map().node_count();
@@ -82,7 +82,7 @@ impl<'a> Play<'a> {
 
     /// Judges the run, if it has come to its end.
     pub(super) fn finish(self) -> Result<Worst, Witness> {
-        match self.state.is_explored().then(|| self.state.judge()) {
+        match self.state.is_over().then(|| self.state.judge()) {
             Some(Err(violation)) => Err(Witness::at_last_turn(violation, &self.turns)),
             _ => Ok(Worst { moves: self.state.moves, turns: self.turns }),
         }
@@ -107,13 +107,16 @@ impl<'a> Play<'a> {
     fn note_wait(&mut self, robot: RobotId) -> Result<(), Witness> {
         let before = std::mem::replace(&mut self.waited_at[robot.index()], self.turns.len());
         self.waiting += usize::from(before <= self.moved_at);
-        if self.waiting < self.waited_at.len() || self.state.is_explored() {
+        if self.waiting < self.waited_at.len() || self.state.is_over() {
             return Ok(());
         }
-        // A robot may have taken steps that cost no move, and so given an earlier one work.
-        let mut ahead = self.state.clone();
-        if ahead.mission.robots().all(|robot| ahead.turn(robot) == Ok(false)) {
-            return Err(Witness::repeating(Violation::Stall, &self.turns, self.moved_at));
+        // A robot may have taken steps that cost no move, or handed over its job, and so given an
+        // earlier one work.
+        let (mut ahead, mut seen) = (self.state.clone(), HashSet::new());
+        while ahead.mission.robots().all(|robot| ahead.turn(robot) == Ok(false)) {
+            if !ahead.has_bodies() || !seen.insert(self.fingerprinter.of(&ahead.mission)) {
+                return Err(Witness::repeating(ahead.standstill(), &self.turns, self.moved_at));
+            }
         }
         (self.moved_at, self.waiting) = (self.turns.len(), 0);
         Ok(())

@@ -6,7 +6,6 @@ use treescout_protocol::RobotId;
 use treescout_sim_env::World;
 
 use super::play::{Play, Witness};
-use super::state::State;
 use super::{Failure, Settings};
 use crate::{Script, shrink};
 
@@ -45,7 +44,13 @@ pub(super) fn reduce(settings: &Settings, mut world: Arc<World>, witness: Witnes
     reducer.effort_left = effort;
     shrink::list(turns(&reducer.witness.script), |turns| reducer.replays(&world, turns));
     let Reducer { settings, witness: Witness { violation, script }, .. } = reducer;
-    Failure { violation, robots: settings.robots, world, is_rebuilt, script }
+    let story = match settings.start(&world) {
+        Ok(mut state) if settings.has_bodies => {
+            turns(&script).into_iter().map(|robot| state.narrate(robot)).collect()
+        }
+        _ => Vec::new(),
+    };
+    Failure { violation, robots: settings.robots, world, is_rebuilt, script, story }
 }
 
 impl Reducer {
@@ -67,11 +72,11 @@ impl Reducer {
 
     /// Whether `turns` run into a violation in `world`.
     fn replays(&mut self, world: &Arc<World>, turns: &[RobotId]) -> bool {
-        let Some(Ok(mission)) = (self.effort_left > 0).then(|| self.settings.mission()) else {
+        let Some(Ok(start)) = (self.effort_left > 0).then(|| self.settings.start(world)) else {
             return false;
         };
         self.spend(turns.len() as u64);
-        let mut play = Play::new(State::start(mission, world));
+        let mut play = Play::new(start);
         let outcome = play.follow(turns.iter().copied()).and_then(|()| play.finish());
         outcome.map_err(|witness| self.witness = witness).is_err()
     }

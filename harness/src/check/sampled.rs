@@ -11,7 +11,6 @@ use treescout_protocol::RobotId;
 use treescout_sim_env::World;
 
 use super::play::{Play, Witness};
-use super::state::State;
 use super::{Search, Settings, Worst};
 use crate::{RunError, ScheduleSpec, workers};
 
@@ -53,7 +52,7 @@ fn sample(
 ) -> Result<(u64, Result<Worst, Witness>), RunError> {
     let mut rng = ChaCha8Rng::seed_from_u64(settings.seed);
     rng.set_stream(number);
-    let mut play = Play::new(State::start(settings.mission()?, world));
+    let mut play = Play::new(settings.start(world)?);
     let may_stop = play.state.mission.any_robot_finishes();
     let name = schedule(if number < BATCH { number } else { rng.random() }, may_stop, &mut rng);
     let mut schedule = name.parse::<ScheduleSpec>()?.build(settings.robots, rng.random())?;
@@ -61,9 +60,16 @@ fn sample(
     let kept = if number % 2 == 1 { rng.random_range(0..=worst.len() as u64) } else { 0 };
     let mut outcome = play.follow(worst[..kept as usize].iter().copied());
     let mut turn = Vec::new();
+    if play.state.has_bodies() {
+        // The built-in schedules know only whole moves. Here each robot has a pace of its own.
+        let often = |robot| std::iter::repeat_n(robot, 1 << rng.random_range(0..5u32));
+        let lots: Vec<_> = play.state.mission.robots().flat_map(often).collect();
+        let draw = || lots[rng.random_range(0..lots.len() as u32) as usize];
+        outcome = outcome.and_then(|()| play.follow(std::iter::repeat_with(draw)));
+    }
     while let Some(schedule) = &mut schedule
         && outcome.is_ok()
-        && !play.state.is_explored()
+        && !play.state.is_over()
     {
         schedule.next_turn(&play.state.mission, &mut turn);
         outcome = play.follow(turn.drain(..));
