@@ -10,7 +10,7 @@ use treescout::protocol::{
     Exits, Hello, Life, Place, Report, RobotId, Sighting, ToAgent, ToCoordinator,
 };
 
-use crate::support::{Scratch, json, run, stdout, world};
+use crate::support::{Scratch, json, refusal, run, stdout, world};
 
 #[test]
 fn the_default_policy_survives_every_fault_and_never_needs_a_dead_robot() {
@@ -20,6 +20,24 @@ fn the_default_policy_survives_every_fault_and_never_needs_a_dead_robot() {
     assert_eq!(tally["stalls"].take(), 0);
     let happened = |count: &serde_json::Value| count.as_u64().is_none_or(|count| count >= 20);
     assert!(tally.as_object().unwrap().values().all(happened), "{tally}");
+}
+
+#[test]
+fn robots_with_bodies_survive_every_fault() {
+    for (policy, seeds) in [("potential", 0..100), ("adaptive", 100..160)] {
+        let simulation = Simulation::new().policy(policy.parse().unwrap()).traffic(true);
+        let failure = simulation.seeds(seeds).run().unwrap().failure;
+        assert!(failure.is_none(), "{policy}: {failure:?}");
+    }
+}
+
+#[test]
+fn conditions_can_be_fixed() {
+    let args =
+        ["simulate", "gen:path,n=9", "--seeds", "3", "--obstacles", "0.3", "--missed", "0.2"];
+    let report = json(&[&args[..], &["--start", "0", "--start", "8"]].concat());
+    assert!(report["obstacles"].as_u64() > Some(3) && report["overlooked"].as_u64() > Some(3));
+    assert!(refusal(&[&args[..], &["--start", "attic"]].concat()).contains("attic"));
 }
 
 #[test]
@@ -86,6 +104,7 @@ fn planted_bugs_are_found_and_shrunk_to_a_few_nodes() {
         (Plant::RepeatedReport, &["applied-twice", "refused"][..]),
         (Plant::RepeatedOrder, &["applied-twice"]),
         (Plant::NoSync, &["forgotten"]),
+        (Plant::NoHolds, &["collision"]),
     ] {
         let simulation = Simulation::new().world(world("gen:uniform,n=60")).robots(4).plant(plant);
         let smallest = simulation.run().unwrap().failure.unwrap().smallest.unwrap();

@@ -14,11 +14,12 @@ use crate::progress::Progress;
 use crate::table::titled;
 use crate::team::{any_policy, any_policy_help, team_size};
 use crate::verdict::Verdict;
-use crate::world::{self, ReadingArgs};
+use crate::world::{self, ConditionArgs, ReadingArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   treescout simulate --seeds 10000
+  treescout simulate --traffic --policy adaptive
   treescout simulate gen:maze,n=100,loops=5 -k 4 --policy potential-lazy
   treescout simulate --plant repeated-report --save small.csv
   RUST_LOG=info treescout simulate --seed 42 --seeds 1")]
@@ -36,7 +37,12 @@ pub(crate) struct Args {
     /// The first seed. A generated world takes its own, as seed=N
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Plant a bug, to see it found: repeated-report, repeated-order or no-sync
+    /// Give the robots bodies, which the router must keep apart
+    #[arg(long)]
+    traffic: bool,
+    #[command(flatten)]
+    conditions: ConditionArgs,
+    /// Plant a bug, to see it found: repeated-report, repeated-order, no-sync or no-holds
     #[arg(long, value_name = "BUG")]
     plant: Option<Plant>,
     /// Save the smallest failing world in this file
@@ -82,7 +88,12 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let file = args.save.as_deref().map(WorldFile::prepare).transpose()?;
     let end = args.seed.checked_add(args.seeds).context("the last seed is past 64 bits")?;
     if args.floor.applies_to(args.world.as_deref())? {
-        let given = [("--plant", args.plant.is_some()), ("--save", args.save.is_some())];
+        let given = [
+            ("--plant", args.plant.is_some()),
+            ("--save", args.save.is_some()),
+            ("--traffic", args.traffic),
+            ("--start, --obstacles or --missed", !args.conditions.conditions(0).is_ideal()),
+        ];
         floor::refuse(given, "does not apply to a floor")?;
         let world = (args.world.as_deref(), args.floor.settings(args.reading.options(0), None)?);
         let policy: treescout::floor::PolicySpec =
@@ -92,6 +103,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     let policy: PolicySpec =
         args.policy.as_deref().map(str::parse).transpose()?.unwrap_or_default();
     let mut simulation = Simulation::new().policy(policy.clone()).seeds(args.seed..end);
+    simulation = simulation.traffic(args.traffic).conditions(args.conditions.conditions(0));
     if let Some(spec) = &args.world {
         simulation = simulation.world(world::open(spec, &args.reading.options(0))?.to_world()?);
     }
@@ -127,11 +139,18 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
 
 fn replay_command(case: &Case, path: &Path, args: &Args) -> String {
     let Case { robots, seed, .. } = case;
-    let plant = args.plant.map(|plant| format!(" --plant {plant}")).unwrap_or_default();
+    let conditions = args.conditions.conditions(0);
+    let start = |name: &String| format!(" --start {}", shell_words::quote(name));
+    let mut flags: String = conditions.starts.iter().map(start).collect();
+    for (flag, chance) in [("obstacles", conditions.obstacles), ("missed", conditions.missed)] {
+        flags.extend((chance > 0.0).then(|| format!(" --{flag} {chance}")));
+    }
+    flags.extend(args.traffic.then_some(" --traffic"));
+    flags.extend(args.plant.map(|plant| format!(" --plant {plant}")));
     let (policy, path) = (args.policy.as_deref().unwrap_or("potential"), path.to_string_lossy());
     let path = shell_words::quote(&path);
     format!(
-        "treescout simulate -k {robots} --policy {policy} --seed {seed} --seeds 1{plant} -- {path}"
+        "treescout simulate -k {robots} --policy {policy} --seed {seed} --seeds 1{flags} -- {path}"
     )
 }
 
@@ -179,6 +198,23 @@ impl Report<'_> {
                     (tally.freezes, "frozen"),
                     (tally.crashes, "crashed"),
                     (tally.newcomers, "started again"),
+                    (tally.restarts_in_place, "of them in place"),
+                ]),
+            ),
+            (
+                "Field",
+                list(&[
+                    (tally.obstacles, "tries blocked"),
+                    (tally.overlooked, "exits overlooked"),
+                    (tally.dockings, "dockings"),
+                ]),
+            ),
+            (
+                "Operator",
+                list(&[
+                    (tally.instructions, "instructions"),
+                    (tally.resumes, "missions resumed"),
+                    (tally.policy_changes, "changes of policy"),
                 ]),
             ),
             (

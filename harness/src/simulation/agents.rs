@@ -1,56 +1,29 @@
 //! The simulated agents' processes, and their robots.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use rand::Rng;
-use rand_chacha::ChaCha8Rng;
-use treescout_agent::{Action, Agent, Answer, Connection, Ending, Passage, Task};
+use treescout_agent::{Action, Agent, Connection, Ending, Request, Task};
+use treescout_coordinator::Mission;
 use treescout_protocol::codec::Message;
 use treescout_protocol::link::Event;
-use treescout_protocol::{Exit, Exits, Place, Remedy, RobotId, ToAgent};
-use treescout_sim_env::{Walker, World};
+use treescout_protocol::{Life, Remedy, RobotId, ToAgent};
 
 use super::findings::Violation;
+use super::ground::Ground;
 use super::history::History;
 use super::network::{Direction, Input, Network, Scheduled, Socket};
 use super::plant::Plant;
 
-/// A simulated robot. In some seeds it sees one more exit at some places, which is blocked.
-#[derive(Clone)]
-pub(super) struct Robot {
-    walker: Walker,
-    /// The places whose numbers this divides have the blocked exit.
-    blocked_every: Option<u32>,
-}
-
-impl Robot {
-    pub(super) fn draw(random: &mut ChaCha8Rng, world: &Arc<World>) -> Self {
-        let walker = Walker::new(world.clone());
-        Self {
-            walker: if random.random() { walker.anonymous() } else { walker },
-            blocked_every: random.random_bool(0.3).then(|| random.random_range(1..5)),
-        }
-    }
-
-    fn survey(&self) -> Place {
-        let mut place = self.walker.survey();
-        if self.blocked_every.is_some_and(|n| self.walker.position().0.is_multiple_of(n)) {
-            match &mut place.exits {
-                Exits::Listed(exits) => exits.push(Exit::default()),
-                exits => *exits = Exits::Plain(exits.count() as u32 + 1),
-            }
-        }
-        place
-    }
-}
+/// How many tries a mission may take, for each edge and robot and for each unit of depth.
+const TRIES_ALLOWED: u64 = 200;
 
 struct Process {
     id: RobotId,
     is_alive: bool,
     frozen_until: Duration,
     connection: Connection,
-    robot: Robot,
+    body: usize,
     /// The number of its current connection.
     dial: u32,
     /// The time for which a wake-up is scheduled.
@@ -62,8 +35,8 @@ struct Process {
 /// Every agent that was ever started, each known by the number of its process.
 pub(super) struct Agents {
     processes: Vec<Process>,
-    /// A robot at the root, to copy for each new agent.
-    new_robot: Robot,
+    pub(super) ground: Ground,
+    tries_left: u64,
     plant: Option<Plant>,
     history: History,
     /// When a robot last came to the end of an exit.
@@ -71,8 +44,17 @@ pub(super) struct Agents {
 }
 
 impl Agents {
-    pub(super) fn new(new_robot: Robot, plant: Option<Plant>, history: History) -> Self {
-        Self { processes: Vec::new(), new_robot, plant, history, latest_move: Duration::ZERO }
+    pub(super) fn new(ground: Ground, plant: Option<Plant>, history: History) -> Self {
+        let size = (ground.world.edges() + 10) * (ground.field.starts.len() + ground.world.depth());
+        let tries_left = TRIES_ALLOWED * size as u64;
+        Self {
+            processes: Vec::new(),
+            ground,
+            tries_left,
+            plant,
+            history,
+            latest_move: Duration::ZERO,
+        }
     }
 
     /// How many were ever started.
@@ -85,19 +67,87 @@ impl Agents {
         Some(&self.processes[process]).filter(|process| process.is_alive).map(|process| process.id)
     }
 
+    pub(super) fn is_alive(&self, robot: RobotId) -> bool {
+        self.processes.iter().any(|process| process.id == robot && process.is_alive)
+    }
+
+    /// The latest body with this number, unless it has been carried off.
+    pub(super) fn body_of(&self, robot: RobotId) -> Option<usize> {
+        self.ground.bodies.iter().rposition(|body| body.robot == robot && body.is_present)
+    }
+
+    /// Under traffic, takes a dead robot out of the world. Returns whether there was one.
+    pub(super) fn carry_off(&mut self, robot: RobotId) -> bool {
+        let body = self.body_of(robot).filter(|_| self.ground.field.has_traffic);
+        body.inspect(|&body| self.ground.bodies[body].is_present = false).is_some()
+    }
+
+    /// Notes which robots the coordinator now knows the places of.
+    pub(super) fn announce(&mut self, mission: &Mission) {
+        let Ground { world, field, bodies, .. } = &mut self.ground;
+        let mut is_news = false;
+        for body in bodies.iter_mut().filter(|body| field.has_traffic && body.is_unannounced) {
+            let name = mission.place(body.robot).map(|place| mission.map().label(place));
+            let process = mission.life(body.robot).map(|life| life.0 as usize);
+            let is_latest = process == self.processes.iter().rposition(|p| p.id == body.robot);
+            body.is_unannounced = !is_latest || name != Some(world.name(body.place));
+            is_news |= !body.is_unannounced;
+        }
+        for body in bodies.iter_mut().filter(|_| is_news) {
+            body.is_wary |= mission.exit_under_way(body.robot).is_some();
+        }
+    }
+
+    /// Starts an agent for a robot that has none: where the robot stands, or on a new one at its
+    /// dock. Under traffic that takes the old one to be gone, and waits for room.
     pub(super) fn start(
         &mut self,
         network: &mut Network<'_>,
         id: RobotId,
     ) -> Result<(), Violation> {
+        if self.is_alive(id) {
+            return Ok(());
+        }
+        let field = &self.ground.field;
+        let stays = field.has_traffic || (field.has_names && network.random.random());
+        if let Some(body) = self.body_of(id).filter(|_| stays) {
+            network.tally.restarts_in_place += 1;
+            self.ground.recover(body, network);
+            self.launch(network, id, body)
+        } else if let Some(body) = self.ground.add(id) {
+            self.launch(network, id, body)
+        } else {
+            network.schedule(Duration::from_secs(1), Scheduled::StartAgent(id));
+            Ok(())
+        }
+    }
+
+    /// Under traffic there is no rival: a robot that is turned away would be in the way unseen.
+    pub(super) fn start_rival(
+        &mut self,
+        network: &mut Network<'_>,
+        id: RobotId,
+    ) -> Result<(), Violation> {
+        let body = (!self.ground.field.has_traffic).then(|| self.ground.add(id)).flatten();
+        body.map_or(Ok(()), |body| self.launch(network, id, body))
+    }
+
+    fn launch(
+        &mut self,
+        network: &mut Network<'_>,
+        id: RobotId,
+        body: usize,
+    ) -> Result<(), Violation> {
         network.tally.newcomers += u64::from(self.processes.iter().any(|other| other.id == id));
-        let agent = Agent::new(id, self.history.add_life(id), self.new_robot.survey());
+        let place = self.ground.look(body, None, network);
+        tracing::info!(at = ?network.now, "robot {id} starts at {:?}", place.name);
+        let agent = Agent::new(id, self.history.add_life(id, self.ground.view(body)), place);
         self.processes.push(Process {
             id,
             is_alive: true,
             frozen_until: network.now,
             connection: Connection::new(agent, None, None, network.now),
-            robot: self.new_robot.clone(),
+            body,
             dial: 0,
             timer: network.now,
             obeyed: 0,
@@ -149,15 +199,22 @@ impl Agents {
                 process.dial += 1;
                 connection.handle_event(Event::Closed("nobody is there".into()), now);
             }
-            Input::Arrival { exit, survey } => {
-                let passage = process.robot.walker.step(exit);
-                let has_moved = passage != Passage::Blocked;
-                self.history.note_step(index, process.robot.walker.position());
-                network.tally.moves += u64::from(has_moved);
-                self.latest_move = now;
+            Input::Arrival => {
+                let answer = self.ground.arrive(process.body, network);
+                let (place, mut seen) = self.ground.view(process.body);
+                tracing::debug!(at = ?now, answer.recall, "robot {} is at {}: {:?}", process.id, place.0, answer.passage);
+                seen.retain(|_| answer.place.is_some());
+                self.history.note_stop(index, (place, seen));
+                (self.latest_move, process.obeyed) = (now, process.obeyed + 1);
+                connection.handle_answer(answer);
+            }
+            Input::Charged => {
+                let sight = self.ground.dock(process.body, network);
+                let (place, mut seen) = self.ground.view(process.body);
+                seen.retain(|_| sight.is_some());
+                self.history.note_stop(index, (place, seen));
                 process.obeyed += 1;
-                let place = (survey && has_moved).then(|| process.robot.survey());
-                connection.handle_answer(Answer::new(passage, place));
+                connection.handle_docking(sight);
             }
             Input::Breakdown => connection.leave("it broke down".into(), now),
         }
@@ -188,10 +245,20 @@ impl Agents {
             Task::Send(message) => {
                 network.send(self.socket(index), Direction::ToCoordinator, &message)?;
             }
-            Task::Act(Action::Take { exit, survey }, _) => {
+            Task::Act(Action::Take { exit, survey }, guidance) => {
                 self.history.check_departure(index, exit)?;
-                let arrival = Input::Arrival { exit, survey };
-                network.schedule_within(network.plan.travel, Scheduled::Agent(index, arrival));
+                self.tries_left = self.tries_left.checked_sub(1).ok_or(Violation::Livelock)?;
+                let (life, request) =
+                    (Life(index as u64), Request::guided(exit, survey, &guidance));
+                let time = request.pause + network.up_to(network.plan.travel);
+                let door = self.ground.depart(self.processes[index].body, request, network)?;
+                let answered = (life, self.history.latest_report(life));
+                network.operator.check_departure(answered, door, &self.ground.world)?;
+                network.schedule(time, Scheduled::Agent(index, Input::Arrival));
+            }
+            Task::Act(Action::Dock, _) => {
+                network
+                    .schedule_within(network.plan.travel, Scheduled::Agent(index, Input::Charged));
             }
             Task::End(ending) => {
                 self.end(network, index, true);
@@ -202,7 +269,7 @@ impl Agents {
         Ok(())
     }
 
-    /// An agent is turned away only if another has claimed its number.
+    /// An agent is turned away only if another has claimed its number, or the mission has ended.
     fn check_ending(&self, id: RobotId, ending: &Ending) -> Result<(), Violation> {
         let has_rival = self.processes.iter().filter(|other| other.id == id).count() > 1;
         let complaint = format!("robot {id}: {ending}");
@@ -211,7 +278,7 @@ impl Agents {
             Ending::Refused(refusal) if refusal.remedy == Remedy::StartOver => {
                 Err(Violation::Forgotten(complaint))
             }
-            Ending::Refused(_) if has_rival => Ok(()),
+            Ending::Refused(_) if has_rival || self.history.has_ended() => Ok(()),
             _ => Err(Violation::Refused(complaint)),
         }
     }

@@ -6,27 +6,38 @@ use std::time::Duration;
 use rand::Rng;
 use treescout_coordinator::{
     Dispatcher, Ending, Journal, JournalError, Mission, Output, PolicySpec, Session,
-    SessionOptions, Setup, Status,
+    SessionOptions, Setup, Status, Summary,
 };
 use treescout_protocol::codec::Message;
 use treescout_protocol::link::{ConnectionId, Event};
-use treescout_protocol::{ToAgent, ToCoordinator};
+use treescout_protocol::{Control, Instruction, Query, ToAgent, ToCoordinator};
 
+use super::Settings;
 use super::disk::{MemoryDisk, WriteFailure};
 use super::findings::Violation;
 use super::history::History;
 use super::network::{Direction, Network, Scheduled, Socket};
 use super::plant::Plant;
 
+/// What the coordinator tells those that it turns away because the mission is over.
+const HAS_ENDED: &str = "the mission has ended";
+
+/// The process number that stands for the operator's terminal, whose link loses nothing.
+const OPERATOR: usize = usize::MAX;
+
+/// The policies that a built-in one is now and then exchanged for at a restart.
+const GUARANTEED: [&str; 3] = ["potential", "potential-lazy", "adaptive"];
+
 pub(super) struct Coordinator {
     policy: PolicySpec,
-    robots: u32,
+    has_run: bool,
+    has_changed_policy: bool,
+    setup: Setup,
     plant: Option<Plant>,
     history: History,
     disk: MemoryDisk,
     /// `None` while the coordinator is down.
     process: Option<Process>,
-    has_finished: bool,
 }
 
 /// What a crash of the coordinator loses.
@@ -36,37 +47,55 @@ struct Process {
     sockets: Vec<Socket>,
     connections: BTreeMap<Socket, ConnectionId>,
     is_flush_due: bool,
+    /// Whether the operator is waiting for an answer, or has been told that the mission is over.
+    is_asked: bool,
 }
 
 impl Coordinator {
     /// A coordinator that is down, with an empty disk.
-    pub(super) fn new(
-        policy: PolicySpec,
-        robots: u32,
-        plant: Option<Plant>,
-        history: History,
-    ) -> Self {
-        let disk = MemoryDisk::default();
+    pub(super) fn new(settings: &Settings, robots: u32, history: History) -> Self {
+        let (disk, plant) = (MemoryDisk::default(), settings.plant);
         disk.state().ignores_sync = plant == Some(Plant::NoSync);
-        Self { policy, robots, plant, history, disk, process: None, has_finished: false }
+        let has_traffic = settings.has_traffic && plant != Some(Plant::NoHolds);
+        Self {
+            policy: settings.policy.clone(),
+            has_run: false,
+            has_changed_policy: false,
+            setup: Setup::new(robots).with_audit(true).with_traffic(has_traffic),
+            plant,
+            history,
+            disk,
+            process: None,
+        }
     }
 
-    /// Whether the mission is complete, and has passed the last checks.
-    pub(super) fn has_finished(&self) -> bool {
-        self.has_finished
+    /// `None` while the coordinator is down.
+    pub(super) fn mission(&self) -> Option<&Mission> {
+        self.process.as_ref().map(|process| process.session.dispatcher().mission())
     }
 
-    /// Whether the policy has no work for any robot that is connected.
+    /// Whether the mission is waiting for a robot that is not connected.
     pub(super) fn is_stalled(&self) -> bool {
         let status = self.process.as_ref().map(|process| process.session.dispatcher().status());
-        status == Some(Status::Idle(Ending::Stalled))
+        matches!(status, Some(Status::Idle(Ending::Stalled)))
     }
 
     /// Starts the coordinator from whatever is on the disk.
     pub(super) fn start(&mut self, network: &mut Network<'_>) -> Result<(), Violation> {
+        if std::mem::replace(&mut self.has_run, true) && network.random.random_bool(0.05) {
+            let mut others = PolicySpec::built_in();
+            if others.iter().any(|other| other.name() == self.policy.name()) {
+                others.retain(|other| GUARANTEED.contains(&other.name()));
+                self.policy = others
+                    .swap_remove(network.random.random_range(0..others.len() as u32) as usize);
+                self.has_changed_policy = true;
+                network.tally.policy_changes += 1;
+                tracing::info!("the policy is now {}", self.policy);
+            }
+        }
         self.disk.state().failure = None;
         self.disk.state().was_cut = false;
-        let (dispatcher, journal) = match self.recover()? {
+        let (mut dispatcher, journal) = match self.recover(true)? {
             Ok(recovered) => recovered,
             Err(_) if self.disk.state().failure.is_some() => {
                 self.go_down(network);
@@ -78,20 +107,27 @@ impl Coordinator {
         };
         network.tally.torn_tails += u64::from(self.disk.state().was_cut);
         self.history.check_memory()?;
+        dispatcher.resume();
         let session =
             Session::new(dispatcher, Some(journal), SessionOptions::default(), network.now);
         network.schedule(session.poll_timeout() - network.now, Scheduled::Beat);
         let (sockets, connections) = Default::default();
-        self.process = Some(Process { session, sockets, connections, is_flush_due: false });
+        self.process =
+            Some(Process { session, sockets, connections, is_flush_due: false, is_asked: false });
         network.is_listening = true;
         Ok(())
     }
 
-    fn recover(&mut self) -> Result<Result<(Dispatcher, Journal), JournalError>, Violation> {
-        let mission = Mission::new(&self.policy, Setup::new(self.robots).with_audit(true));
+    fn recover(
+        &mut self,
+        is_watched: bool,
+    ) -> Result<Result<(Dispatcher, Journal), JournalError>, Violation> {
+        let mission = Mission::new(&self.policy, self.setup);
         let mission = mission.map_err(|error| Violation::Failed(error.to_string()))?;
         let mut dispatcher = Dispatcher::new(mission, None);
-        dispatcher.add_observer(Box::new(self.history.for_new_coordinator()));
+        if is_watched {
+            dispatcher.add_observer(Box::new(self.history.for_new_coordinator()));
+        }
         let journal = Journal::on(Box::new(self.disk.clone()), &[])
             .and_then(|mut journal| journal.replay(&mut dispatcher, |_| ()).map(|()| journal));
         self.history.verdict()?;
@@ -102,7 +138,9 @@ impl Coordinator {
     pub(super) fn kill(&mut self, network: &mut Network<'_>) {
         let Some(process) = self.process.take() else { return };
         if network.random.random() {
-            for socket in process.connections.into_keys() {
+            for socket in
+                process.connections.into_keys().filter(|socket| socket.process != OPERATOR)
+            {
                 network.hang_up(socket, Direction::ToAgent);
             }
         }
@@ -160,20 +198,62 @@ impl Coordinator {
         process.flush_soon(network);
     }
 
-    pub(super) fn flush(&mut self, network: &mut Network<'_>) -> Result<(), Violation> {
-        self.history.verdict()?;
+    pub(super) fn can_be_asked(&self) -> bool {
+        self.process.as_ref().is_some_and(|process| !process.is_asked)
+    }
+
+    /// Sends the operator's `instruction`, on a connection of its own.
+    pub(super) fn ask(
+        &mut self,
+        network: &mut Network<'_>,
+        instruction: Instruction,
+    ) -> Result<(), Violation> {
         let Some(process) = &mut self.process else { return Ok(()) };
+        process.is_asked = true;
+        network.operator.note_sent();
+        let socket = Socket { process: OPERATOR, dial: process.sockets.len() as u32 };
+        let (control, mut bytes) = (Control::new(Query::Instruct(instruction), None), Vec::new());
+        let encoded = ToCoordinator::Control(control).encode(&mut bytes);
+        encoded.map_err(|error| Violation::Failed(error.to_string()))?;
+        self.receive(network, socket, &bytes);
+        Ok(())
+    }
+
+    /// Ends a group of events. Returns the results if that ends the mission.
+    pub(super) fn flush(
+        &mut self,
+        network: &mut Network<'_>,
+    ) -> Result<Option<(Summary, Mission)>, Violation> {
+        self.history.verdict()?;
+        let Some(process) = &mut self.process else { return Ok(None) };
         process.is_flush_due = false;
-        for (connection, output) in process.session.flush() {
+        let outputs: Vec<_> = process.session.flush().collect();
+        let dispatcher = process.session.dispatcher();
+        for (connection, output) in outputs {
             let socket = process.sockets[connection.0 as usize];
             if process.connections.get(&socket) != Some(&connection) {
                 continue;
             }
             match output {
+                Output::Send(answer) if socket.process == OPERATOR => {
+                    process.connections.remove(&socket);
+                    match answer {
+                        ToAgent::Refused(refusal) if refusal.reason.contains(HAS_ENDED) => continue,
+                        ToAgent::Refused(_) => drop(network.operator.queue.pop_front()),
+                        _ => {
+                            network.tally.instructions += 1;
+                            network.operator.note_acknowledged(dispatcher.mission(), &self.history);
+                        }
+                    }
+                    process.is_asked = false;
+                }
                 Output::Send(message) => {
                     if let ToAgent::Order(order) | ToAgent::Guided(order, _) = &message {
                         self.history.note_order(order)?;
                         network.maybe_schedule_fault();
+                    } else if matches!(&message, ToAgent::Refused(why) if why.reason.contains(HAS_ENDED))
+                    {
+                        self.history.note_ending();
                     }
                     network.send(socket, Direction::ToAgent, &message)?;
                 }
@@ -188,27 +268,35 @@ impl Coordinator {
         if self.disk.state().failure.is_some() {
             self.kill(network);
         } else if let Some(ending) = ending {
-            self.conclude(ending)?;
+            network.is_listening = false;
+            return self.conclude(ending);
         }
-        Ok(())
+        Ok(None)
     }
 
-    /// Checks the map, and that one more restart would find the same results.
-    fn conclude(&mut self, ending: Ending) -> Result<(), Violation> {
-        self.has_finished = true;
+    /// Checks that one more restart would find the same results.
+    fn conclude(&mut self, ending: Ending) -> Result<Option<(Summary, Mission)>, Violation> {
         self.disk.state().next_write = None;
-        let Some(process) = self.process.take() else { return Ok(()) };
+        let Some(process) = self.process.take() else { return Ok(None) };
         let dispatcher = process.session.finish();
-        let summary = dispatcher.summary(ending);
-        if !summary.is_complete() {
-            return Err(Violation::Failed(summary.error.unwrap_or_else(|| ending.to_string())));
+        let mut summary = dispatcher.summary(ending);
+        if let Some(error) = summary.error {
+            return Err(Violation::Failed(error));
         }
-        self.history.check_map(dispatcher.mission().map())?;
-        let resumed = self.recover()?.map(|(dispatcher, _)| dispatcher.summary(Ending::Stalled));
-        if resumed.ok() != Some(summary) {
+        let mission = dispatcher.finish(&mut summary);
+        let refused = |error| Violation::Failed(format!("the journal is refused: {error}"));
+        let replayed = self.recover(false)?.map_err(refused)?.0;
+        let mut again = replayed.summary(Ending::Stalled);
+        if self.has_changed_policy {
+            // The orders are then imposed, so only the facts are the same.
+            let facts = |of: &Summary| (of.nodes, of.edges, of.all_home, of.per_robot.clone());
+            again = if facts(&again) == facts(&summary) { summary.clone() } else { again };
+        }
+        if again != summary {
+            tracing::info!("it ended with {summary:?}, and replays to {again:?}");
             return Err(Violation::Forgotten("the journal does not replay to the results".into()));
         }
-        Ok(())
+        Ok(Some((summary, mission)))
     }
 }
 

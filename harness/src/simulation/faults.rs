@@ -23,7 +23,7 @@ pub(super) struct FaultPlan {
     kinds: Vec<Fault>,
 }
 
-/// Something that happens to a machine, as opposed to a single message.
+/// Something that happens to a machine or the mission, as opposed to a single message.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fault {
     /// An agent's messages are lost for a while, in one direction or both.
@@ -38,6 +38,12 @@ pub(super) enum Fault {
     Kill,
     /// The next write to the journal fails part of the way.
     BadWrite,
+    /// An edge cannot be passed, for a while or until the mission is resumed.
+    CaveIn,
+    /// The operator pauses the mission, recalls one robot or all, or closes a passage, for a while.
+    Pause,
+    Recall,
+    Closure,
 }
 
 impl FaultPlan {
@@ -47,6 +53,7 @@ impl FaultPlan {
         let (loss, repetition, long_delay) = (chance(0.3), chance(0.3), chance(0.1));
         let mut kinds = vec![Partition, Freeze, Crash, Crash, Rival, Kill, BadWrite];
         kinds.retain(|_| random.random_bool(0.7));
+        kinds.extend([CaveIn, Pause, Recall, Closure].iter().filter(|_| random.random_bool(0.3)));
         let faults_left = if kinds.is_empty() { 0 } else { random.random_range(0..=12) };
         Self {
             latency: [1, 20, 300][random.random_range(0..3u32) as usize],
@@ -58,6 +65,11 @@ impl FaultPlan {
             fault_chance: (f64::from(faults_left) / (2 * edges + 2) as f64).min(1.0),
             kinds,
         }
+    }
+
+    /// Ends the faults, and the loss and delay of messages.
+    pub(super) fn calm_down(&mut self) {
+        (self.faults_left, self.loss, self.long_delay) = (0, 0.0, 0.0);
     }
 
     /// The fault that follows an order, if one does.

@@ -46,6 +46,20 @@ pub struct Tally {
     /// Times that the policy could not go on until a dead robot was replaced. That is no violation,
     /// since some policies need a particular robot.
     pub stalls: u64,
+    /// Tries that something other than a team mate blocked.
+    pub obstacles: u64,
+    /// Exits overlooked on a visit.
+    pub overlooked: u64,
+    /// Times that a robot docked to charge.
+    pub dockings: u64,
+    /// Agents started again where their robots stood.
+    pub restarts_in_place: u64,
+    /// Operators' instructions that were acknowledged.
+    pub instructions: u64,
+    /// Missions resumed after ending as obstructed or recalled.
+    pub resumes: u64,
+    /// Restarts of the coordinator under another policy.
+    pub policy_changes: u64,
 }
 
 /// A mission that went wrong.
@@ -58,7 +72,7 @@ pub struct Failure {
     pub smallest: Option<Case>,
 }
 
-/// All it takes to see a violation again, besides the policy and any plant.
+/// All it takes to see a violation again, besides the simulation's settings.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Case {
@@ -97,6 +111,29 @@ pub enum Violation {
     /// The policy or the framework panicked.
     #[error("something panicked")]
     Panic,
+    /// A robot was sent into a place or an edge that the coordinator knew another to hold.
+    #[error("{0}")]
+    Collision(String),
+    /// A robot was sent off against a pause or a closure that had been acknowledged.
+    #[error("{0}")]
+    Disobeyed(String),
+    /// The summary says something that is not so, or hides an exit that was reported.
+    #[error("{0}")]
+    Untrue(String),
+    /// The mission ended short of what its robots could have done.
+    #[error("{0}")]
+    GaveUp(String),
+    /// The robots go on and on without ending the mission.
+    #[error("the robots keep trying, and the mission does not end")]
+    Livelock,
+    /// The mission took more moves than its own bound.
+    #[error("it took {moves} moves, and its bound is {bound}")]
+    OverBound {
+        /// The moves that it took.
+        moves: u64,
+        /// The bound.
+        bound: u64,
+    },
 }
 
 impl Violation {
@@ -110,6 +147,12 @@ impl Violation {
             Self::Failed(_) => "failed",
             Self::Stuck => "stuck",
             Self::Panic => "panic",
+            Self::Collision(_) => "collision",
+            Self::Disobeyed(_) => "disobeyed",
+            Self::Untrue(_) => "untrue",
+            Self::GaveUp(_) => "gave-up",
+            Self::Livelock => "livelock",
+            Self::OverBound { .. } => "over-bound",
         }
     }
 }

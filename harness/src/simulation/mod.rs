@@ -5,14 +5,18 @@
 //! from one seed. Start at [`Simulation`].
 
 // A `trial` owns the `coordinator` and the `agents`. Those two meet only through the `network`,
-// and both are checked against the `history`.
+// and both are checked against the `history`. The agents' robots share the `ground`.
 mod agents;
 mod coordinator;
 mod disk;
+mod ending;
 mod faults;
+mod field;
 mod findings;
+mod ground;
 mod history;
 mod network;
+mod operator;
 mod plant;
 mod trial;
 
@@ -29,7 +33,8 @@ use treescout_coordinator::{Mission, PolicySpec, Setup};
 use treescout_sim_env::{World, WorldBuilder, WorldOptions};
 use trial::Trial;
 
-use crate::{RunError, shrink};
+use crate::conditions::Simulated;
+use crate::{Conditions, RunError, shrink};
 
 /// How many seeds are tried on a smaller case before it counts as sound.
 const SHRINKING_SEEDS: u64 = 60;
@@ -41,7 +46,8 @@ const SHRINKING_BUDGET: u64 = 5_000_000;
 ///
 /// Messages are delayed, lost, repeated and reordered. Robots are cut off, freeze, crash, and are
 /// replaced or challenged by a second agent. The coordinator is killed, loses power in the middle
-/// of a write, or finds its disk full. Each mission must still end without a [`Violation`].
+/// of a write, or finds its disk full. Robots meet obstacles, overlook exits and run out of charge,
+/// and an operator steps in. Each mission must still end without a [`Violation`].
 ///
 /// ```
 /// use treescout_harness::simulation::Simulation;
@@ -64,6 +70,8 @@ struct Settings {
     world: Option<Arc<World>>,
     robots: Option<u32>,
     plant: Option<Plant>,
+    has_traffic: bool,
+    conditions: Conditions,
 }
 
 impl Default for Simulation {
@@ -96,6 +104,19 @@ impl Simulation {
         self
     }
 
+    /// Gives the robots bodies that can hit each other, and has the router keep them apart.
+    pub fn traffic(mut self, traffic: bool) -> Self {
+        self.settings.has_traffic = traffic;
+        self
+    }
+
+    /// Uses these starts, obstacles and overlooked exits for every seed. Each that is left empty or
+    /// at 0 is drawn by the seed.
+    pub fn conditions(mut self, conditions: Conditions) -> Self {
+        self.settings.conditions = conditions;
+        self
+    }
+
     /// Sets the seeds to try.
     pub fn seeds(mut self, seeds: Range<u64>) -> Self {
         self.seeds = seeds;
@@ -123,7 +144,8 @@ impl Simulation {
         for seed in self.seeds {
             let (world, robots) = settings.draw(seed)?;
             Mission::new(&settings.policy, Setup::new(robots))?;
-            let mut play = || settings.play(&world, robots, seed, &mut findings.tally);
+            let given = Simulated::new(world.clone(), settings.conditions.clone())?;
+            let mut play = || settings.play(&given, robots, seed, &mut findings.tally);
             let result = if is_single { play() } else { quietly(play) };
             findings.seeds += 1;
             if let Err(violation) = result {
@@ -154,12 +176,12 @@ impl Settings {
 
     fn play(
         &self,
-        world: &Arc<World>,
+        given: &Simulated,
         robots: u32,
         seed: u64,
         tally: &mut Tally,
     ) -> Result<(), Violation> {
-        let trial = Trial::new(&self.policy, self.plant, world, robots, seed, tally);
+        let trial = Trial::new(self, given, robots, seed, tally);
         catch_unwind(AssertUnwindSafe(|| trial.run())).unwrap_or(Err(Violation::Panic))
     }
 
@@ -169,6 +191,9 @@ impl Settings {
         let mut smallest: Option<Case> = None;
         shrink::world(&found.world, |world| {
             let world = Arc::new(world.clone());
+            let Ok(given) = Simulated::new(world.clone(), self.conditions.clone()) else {
+                return false;
+            };
             let most = smallest.as_ref().map_or(found.robots, |case| case.robots);
             let mut teams = vec![1, 2.min(most), most.div_ceil(2), most];
             teams.sort_unstable();
@@ -177,7 +202,7 @@ impl Settings {
             let mut cases = teams.iter().flat_map(|&k| seeds.clone().map(move |seed| (k, seed)));
             let failing = cases.find_map(|(robots, seed)| {
                 (spent.messages < SHRINKING_BUDGET).then_some(())?;
-                let violation = self.play(&world, robots, seed, &mut spent).err()?;
+                let violation = self.play(&given, robots, seed, &mut spent).err()?;
                 let is_alike = violation.kind() == found.violation.kind();
                 is_alike.then(|| Case { world: world.clone(), robots, seed, violation })
             });

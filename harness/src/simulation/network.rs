@@ -6,10 +6,11 @@ use std::time::Duration;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use treescout_protocol::codec::Message;
-use treescout_protocol::{ExitId, RobotId};
+use treescout_protocol::{Instruction, RobotId};
 
 use super::faults::{Fault, FaultPlan};
 use super::findings::{Tally, Violation};
+use super::operator::Operator;
 
 /// One connection, as the network knows it: which agent's process made it, and at which attempt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +36,11 @@ pub(super) enum Scheduled {
     /// The coordinator ends a group of events.
     Flush,
     StartCoordinator,
+    /// An agent starts for this robot, unless it has one.
     StartAgent(RobotId),
+    /// Another robot comes with the same number.
+    StartRival(RobotId),
+    Instruct(Instruction),
     Fault(Fault),
     /// The operator looks whether a robot has to be replaced.
     Operator,
@@ -48,11 +53,10 @@ pub(super) enum Input {
     Answer(u32),
     /// Bytes come on the connection of this dial.
     Delivery(u32, Vec<u8>),
-    /// Its robot gets to the end of this exit.
-    Arrival {
-        exit: ExitId,
-        survey: bool,
-    },
+    /// Its robot gets to the end of its try.
+    Arrival,
+    /// Its robot has charged.
+    Charged,
     /// Its environment fails.
     Breakdown,
 }
@@ -64,6 +68,7 @@ pub(super) struct Network<'a> {
     pub(super) random: ChaCha8Rng,
     pub(super) plan: FaultPlan,
     pub(super) tally: &'a mut Tally,
+    pub(super) operator: Operator,
     /// Whether a dial finds the coordinator.
     pub(super) is_listening: bool,
     /// What is to come, by time and then in the order in which it was scheduled.
@@ -75,8 +80,18 @@ pub(super) struct Network<'a> {
 
 impl<'a> Network<'a> {
     pub(super) fn new(random: ChaCha8Rng, plan: FaultPlan, tally: &'a mut Tally) -> Self {
-        let (now, queue, scheduled, cut_until) = Default::default();
-        Self { now, random, plan, tally, is_listening: false, queue, scheduled, cut_until }
+        let (now, queue, scheduled, cut_until, operator) = Default::default();
+        Self {
+            now,
+            random,
+            plan,
+            tally,
+            operator,
+            is_listening: false,
+            queue,
+            scheduled,
+            cut_until,
+        }
     }
 
     pub(super) fn schedule(&mut self, delay: Duration, event: Scheduled) {

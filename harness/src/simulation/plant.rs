@@ -16,12 +16,15 @@ pub enum Plant {
     RepeatedOrder,
     /// Orders leave before the journal is on the disk.
     NoSync,
+    /// The robots have bodies, and the router does not keep them apart.
+    NoHolds,
 }
 
-const PLANTS: [(Plant, &str); 3] = [
+const PLANTS: [(Plant, &str); 4] = [
     (Plant::RepeatedReport, "repeated-report"),
     (Plant::RepeatedOrder, "repeated-order"),
     (Plant::NoSync, "no-sync"),
+    (Plant::NoHolds, "no-holds"),
 ];
 
 impl FromStr for Plant {
