@@ -31,6 +31,15 @@ fn robots_with_bodies_survive_every_fault() {
     }
 }
 
+/// In these seeds a robot is removed, the mission is resumed, and a new robot takes its number.
+#[test]
+fn a_removed_robot_leaves_no_wreck_when_it_is_replaced() {
+    for seed in [268, 477] {
+        let failure = Simulation::new().traffic(true).seeds(seed..seed + 1).run().unwrap().failure;
+        assert!(failure.is_none(), "{failure:?}");
+    }
+}
+
 #[test]
 fn conditions_can_be_fixed() {
     let args =

@@ -206,12 +206,15 @@ impl Mission {
     /// in the way until an operator removes it.
     fn vacate(&mut self, id: RobotId, place: NodeId) {
         let (Some(traffic), robot) = (&mut self.traffic, &mut self.team[id]) else { return };
+        if robot.presence == Presence::Removed {
+            return;
+        }
         let went_missing =
             matches!(robot.presence, Presence::Lost(_)) || robot.phase == Phase::InDoubt;
         let is_elsewhere = robot.place != place && !robot.reserved.contains(&Spot::Node(place));
         if went_missing && is_elsewhere && self.site.docks.contains_key(&place) {
             traffic.abandon(id, robot);
-        } else if robot.presence != Presence::Removed {
+        } else {
             traffic.release_way(robot);
             traffic.release(&Spot::Node(robot.place));
         }
