@@ -4,6 +4,8 @@ use std::fs;
 
 use serde_json::Value;
 use treescout::WorldOptions;
+use treescout::agent::floor::{Observation, Request, Robot};
+use treescout::agent::{EnvironmentError, async_trait};
 use treescout::grid::Occupancy as Cell;
 use treescout::harness::floor::{Exploration, Source};
 use treescout::sim_env::{Occupancy, Pixel};
@@ -258,4 +260,48 @@ fn real_buildings_are_seen_sooner_than_by_minpos() {
     }
     let mean = (log_sum / rows.len() as f64).exp();
     assert!(mean <= 0.93, "{mean}");
+}
+
+/// A simulated robot that breaks down at this time.
+struct Doomed(Box<dyn Robot>, f64);
+
+#[async_trait]
+impl Robot for Doomed {
+    async fn start(&mut self) -> Result<Observation, EnvironmentError> {
+        self.0.start().await
+    }
+
+    async fn steer(&mut self, request: &Request) -> Result<Observation, EnvironmentError> {
+        let seen = self.0.steer(request).await?;
+        if seen.time < self.1 { Ok(seen) } else { Err(EnvironmentError::new("broke down")) }
+    }
+}
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs TREESCOUT_CORPUS")]
+fn the_last_robot_of_four_finishes_each_real_building() {
+    for row in corpus_table("floors.tsv").iter().filter(|row| row["k"] == "4") {
+        let number = |text: &str| text.parse::<f64>().unwrap();
+        let (x, y) = row["start"].split_once(',').unwrap();
+        let mut settings = treescout::harness::floor::Settings::default();
+        settings.starts = vec![[number(x), number(y)].into()];
+        settings.mission.cell = number(&row["cell"]);
+        let source = Source::open(&format!("floor:{}", corpus(&row["file"])), &settings).unwrap();
+        let (floor, midway) = (source.floor().unwrap().clone(), number(&row["minpos_99"]) / 2.0);
+        let team = Source::from_fn(&settings.mission, move |robot| {
+            Ok(Doomed(source.robot(robot)?, if robot.0 == 0 { f64::INFINITY } else { midway }))
+        });
+        let outcome =
+            Exploration::new(team).robots(4).runtime(treescout::Runtime::Direct).run().unwrap();
+        let mut coverage =
+            treescout::sim_floor::Coverage::new(floor.clone(), 0.2, &settings.starts, |_| true);
+        let site = outcome.mission.site().unwrap();
+        for (key, tile) in site.tiles() {
+            for at in tile.free.cells() {
+                coverage.see(floor.frame().cell_at(site.frame().centre(key.cell(at))), 0.0);
+            }
+        }
+        assert!(outcome.summary.is_complete() && coverage.share() >= 0.99, "{}", row["file"]);
+        assert_eq!(outcome.summary.left_out.len(), 3);
+    }
 }

@@ -226,14 +226,13 @@ impl SimRobot {
                 changed.extend((changed.last() != Some(&key)).then_some(key));
             }
         };
-        let (noise, mut last_free, mut short) = (self.troubles.noise, origin, Vec::new());
-        self.sensor.trace(origin, |index| {
-            if map[index] != FREE && map[index] != SOLID {
+        let (noise, mut short) = (self.troubles.noise, Vec::new());
+        self.sensor.trace_over(origin, map, FREE, |map, index, last_free| {
+            if map[index] != SOLID {
                 let is_clear = floor.free[index] && !is_on_person(floor, people, floor.cell(index));
                 mark(map, index, if is_clear { FREE } else { SOLID });
             }
             if map[index] == FREE {
-                last_free = index;
                 return true;
             }
             if noise > 0.0 && random.random_bool(noise) {

@@ -62,9 +62,38 @@ impl Sensor {
         }
     }
 
+    /// Like [`Sensor::trace`], but rays run through the cells that `map` has as `clear` without a
+    /// call, which is nearly all of them. `look` is also given the last such cell.
+    #[inline]
+    pub(crate) fn trace_over(
+        &self,
+        from: usize,
+        map: &mut [u8],
+        clear: u8,
+        mut look: impl FnMut(&mut [u8], usize, usize) -> bool,
+    ) {
+        let cell = |step: usize| from.wrapping_add_signed(self.steps[step].0 as isize);
+        let (mut next, mut last_clear) = (0, from);
+        while let Some(run) = self.steps[next..]
+            .iter()
+            .position(|step| map[from.wrapping_add_signed(step.0 as isize)] != clear)
+        {
+            next += run;
+            if run > 0 {
+                last_clear = cell(next - 1);
+            }
+            if look(map, cell(next), last_clear) {
+                last_clear = cell(next);
+                next += 1;
+            } else {
+                next = self.steps[next].1 as usize;
+            }
+        }
+    }
+
     /// Follows the rays from a cell. `look` says whether they pass, and must stop them at walls.
     #[inline]
-    pub(crate) fn trace(&self, from: usize, mut look: impl FnMut(usize) -> bool) {
+    fn trace(&self, from: usize, mut look: impl FnMut(usize) -> bool) {
         let mut next = 0;
         while let Some(&(offset, end)) = self.steps.get(next) {
             if look(from.wrapping_add_signed(offset as isize)) {
