@@ -108,7 +108,7 @@ fn a_door_that_is_locked_from_one_side_is_gone_round() {
     let scratch = Scratch::new();
     let world = edited_warehouse(&scratch, &[(r#""south": "bay 1""#, r#""south": None"#)]);
     assert_eq!(json(&["run", &world, "-k", "1"])["nodes"], 6);
-    assert_eq!(failure(&["adapter-check", &world])["breach"]["clause"], "way-back");
+    assert_eq!(json(&["adapter-check", &world])["notes"][0]["kind"], "one-way");
 }
 
 #[test]
@@ -172,6 +172,33 @@ fn adapter_check_passes_sound_worlds() {
 
     let report = json(&["adapter-check", "gen:path,n=1000", "--max-moves", "40"]);
     assert_eq!((&report["moves"], &report["exhaustive"]), (&json!(40), &json!(false)));
+}
+
+#[test]
+fn adapter_check_notes_what_happens_to_a_field_robot_and_brings_it_home() {
+    let scratch = Scratch::new();
+    let ring = scratch.file("ring.csv", "from,to\na,b\nb,c\nc,d\nd,a\nb,e\ne,f\nf,g\ng,h\n");
+    let script = repository("tests/field_robot.py");
+    let robot = |troubles: &str| {
+        let words = ["python3", script.to_str().unwrap(), &ring, &scratch.path(""), troubles];
+        format!("exec:{}", shell_words::join(words))
+    };
+    for (troubles, kind) in [
+        (r#"{"obstacles":0.2}"#, "blocked-now"),
+        (r#"{"obstacles":0.2,"blind":true}"#, "reopened"),
+        (r#"{"missed":0.3}"#, "overlooked"),
+        (r#"{"locked":[["b","a"]]}"#, "one-way"),
+        (r#"{"jammed":[["g","h"]]}"#, "given-up"),
+        (r#"{"narrow":"e"}"#, "blocked-for-me"),
+        (r#"{"battery":20}"#, "docked"),
+        (r#"{"battery":7}"#, "out-of-range"),
+    ] {
+        let report = json(&["adapter-check", &robot(troubles)]);
+        let notes = report["notes"].as_array().unwrap();
+        assert!(notes.iter().any(|note| note["kind"] == kind), "{troubles}: {report}");
+    }
+    let report = failure(&["adapter-check", &robot(r#"{"locked":[["e","b"]]}"#)]);
+    assert_eq!((&report["breach"], &report["stranded"][0]["robot"]), (&Value::Null, &json!(0)));
 }
 
 #[test]

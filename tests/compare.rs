@@ -87,3 +87,41 @@ fn a_bad_sweep_is_refused_before_it_starts_and_keeps_the_old_csv() {
     }
     assert_eq!(std::fs::read_to_string(csv).unwrap(), "precious");
 }
+
+#[test]
+fn time_and_distance_are_swept_with_and_without_traffic() {
+    let scratch = Scratch::new();
+    let world = scratch.file("mine.csv", "from,to,length\na,b,0.2\nb,c,0.05\nb,d,0.1\na,e,0.3\n");
+    let (csv, html) = (scratch.path("runs.csv"), scratch.path("plots.html"));
+    let settings = "--lengths auto --schedule timed --speed 1,2 --start a --start c -k 3 \
+                    --obstacles 0.2 --retries 30";
+    let settings: Vec<_> = settings.split_whitespace().collect();
+    let sweep =
+        ["compare", &world, "--traffic=both", "--seeds", "2", "--csv", &csv, "--html", &html];
+    let table = stdout(&run(&[&sweep[..], &settings].concat()));
+    for title in ["Seconds (times the lower bound) under timed,", "by all under timed with traffic"]
+    {
+        assert!(table.contains(title), "{table}");
+    }
+    let rows = read_csv(&csv);
+    assert_eq!(
+        rows.iter().map(|row| &row["traffic"]).collect::<Vec<_>>(),
+        ["false", "true"].repeat(2)
+    );
+    for row in &rows {
+        let mut args = [&["run", &world, "--seed", &row["seed"]], &settings[..]].concat();
+        args.extend((row["traffic"] == "true").then_some("--traffic"));
+        let again = json(&args);
+        for key in ["time", "time_to_explore", "time_lower_bound", "distance"] {
+            assert_eq!(again[key].as_f64(), Some(row[key].parse().unwrap()), "{key}");
+        }
+        assert_eq!((&*row["starts"], &*row["speed"]), (r#"["a","c"]"#, "1,2"));
+    }
+    let page = std::fs::read_to_string(html).unwrap();
+    for words in
+        ["potential with traffic, k = 3", "lower bound, k = 3: 0.", "distance walked by all"]
+    {
+        assert!(page.contains(words), "{words}");
+    }
+    assert!(refusal(&["compare", &world, "--speed", "2"]).contains("needs --schedule timed"));
+}

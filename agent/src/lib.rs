@@ -17,7 +17,9 @@ mod trail;
 
 pub use async_trait::async_trait;
 pub use connection::{Connection, Ending, Task};
-pub use contract::{Breach, Clause, ContractReport, check_contract};
+pub use contract::{
+    Breach, Clause, ContractNote, ContractReport, NoteKind, Stranded, check_contract,
+};
 pub use dir::{DirectoryRobot, DirectoryTree};
 pub use environment::{Answer, Environment, EnvironmentError, Passage, Request};
 pub use exec::{Adapter, AdapterError, AdapterProcess, Dialogue, replay_adapter_output};

@@ -53,6 +53,7 @@ pub(crate) struct Robot {
     pub(crate) has_retired: bool,
     pub(crate) moves: u64,
     pub(crate) distance: Length,
+    pub(crate) latest_length: Option<Length>,
     pub(crate) departure: Seconds,
     pub(crate) limits: Limits,
     /// Under traffic: what it holds beside its place, and whom it is waiting for, to get where.
@@ -162,6 +163,7 @@ impl Robot {
             has_retired: false,
             moves: 0,
             distance: Length::ZERO,
+            latest_length: None,
             departure: Seconds::ZERO,
             limits: Limits::default(),
             reserved: Vec::new(),

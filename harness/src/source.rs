@@ -60,6 +60,30 @@ impl Source {
         Ok(Self { origin: Some((spec.to_owned(), options.clone())), kind })
     }
 
+    /// Opens a world whose simulated robots are under `conditions`. The first start is its root,
+    /// unless `options` name one, so that a file with several parts gives the right one.
+    pub fn open_under(
+        spec: &str,
+        options: &WorldOptions,
+        mut conditions: Conditions,
+    ) -> Result<Self, RunError> {
+        let mut options = options.clone();
+        let needs_root = Self::is_read_beforehand(spec) && options.root.is_none();
+        let first = conditions.starts.first_mut().filter(|_| needs_root);
+        options.root = options.root.or(first.as_deref().cloned());
+        let source = Self::open(spec, &options)?;
+        // The reader also takes a label, or a name that only looks the same.
+        if let Some((first, world)) = first.zip(source.world()) {
+            *first = world.name(world.start()).to_string();
+        }
+        source.under(conditions)
+    }
+
+    /// Whether `spec` names a file or a generator.
+    pub(crate) fn is_read_beforehand(spec: &str) -> bool {
+        ["exec:", "dir:", "adversary:"].iter().all(|kind| !spec.starts_with(kind))
+    }
+
     /// Robots in environments of your own. `make` is called once for each, inside a tokio runtime.
     pub fn from_fn<E: Environment + 'static>(
         make: impl Fn(RobotId) -> Result<E, EnvironmentError> + Send + Sync + 'static,

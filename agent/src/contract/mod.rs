@@ -1,15 +1,18 @@
-//! The contract of an [`Environment`](crate::Environment): its clauses, the ledger that holds a
+//! The contract of an [`Environment`](crate::Environment): its clauses, the record that holds a
 //! robot to them, and the suite that drives robots around to try them.
 
-mod ledger;
+mod notes;
+mod record;
+mod routes;
 mod suite;
 #[cfg(test)]
 mod tests;
+mod tour;
 
 use std::fmt;
 
-use ledger::Ledger;
-pub use suite::{ContractReport, check_contract};
+pub use notes::{ContractNote, NoteKind};
+pub use suite::{ContractReport, Stranded, check_contract};
 
 /// One promise that an [`Environment`](crate::Environment) makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -18,11 +21,11 @@ pub use suite::{ContractReport, check_contract};
 pub enum Clause {
     /// Every request gets a well-formed answer.
     Answers,
-    /// Every robot starts at the same place.
+    /// Unless places have names, every robot starts at the same one.
     SameStart,
-    /// A place always shows the same name and exits.
+    /// A place always shows the same name, and the same exits unless labels tell them apart.
     StablePlace,
-    /// An exit always leads to the same place, or is always blocked.
+    /// An exit always leads to the same place, when it is not blocked.
     StableExit,
     /// The `back` exit leads to where the robot came from.
     WayBack,
@@ -43,12 +46,12 @@ impl fmt::Display for Clause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Answers => "Every request gets one well-formed answer, in time.",
-            Self::SameStart => "Every robot starts at the same place.",
+            Self::SameStart => "Unless places have names, every robot starts at the same one.",
             Self::StablePlace => {
-                "A place shows the same name and exits to every robot on every visit, \
-                 and no two places share a name."
+                "A place shows the same name to every robot on every visit, no two places share a \
+                 name, and an exit keeps its id."
             }
-            Self::StableExit => "An exit always leads to the same place, or is always blocked.",
+            Self::StableExit => "An exit always leads to the same place, when it is not blocked.",
             Self::WayBack => {
                 "`back` is the exit that the robot came in by: taking it undoes the move."
             }

@@ -3,7 +3,8 @@
 use treescout_protocol::{Exit, ExitId, Exits, Name, Place, RobotId};
 
 use crate::{
-    Clause, ContractReport, Environment, EnvironmentError, Passage, async_trait, check_contract,
+    Clause, ContractReport, Environment, EnvironmentError, NoteKind, Passage, async_trait,
+    check_contract,
 };
 
 /// For each room and exit, the room and exit at the other end. Rooms 0, 1 and 2 form a loop, and
@@ -78,7 +79,7 @@ impl Environment for House {
         let end = match (self.flaw, door) {
             (Flaw::Fails, (2, _)) => return Err(EnvironmentError::new("flat battery")),
             (Flaw::ExitMoves, (2, 2)) if again => Some((0, 1)),
-            (Flaw::ExitOpens, (3, 1)) if again => Some((0, 1)),
+            (Flaw::ExitOpens, (2, 2)) if !again => None,
             (Flaw::ExitCloses, (2, 2)) if again => None,
             (Flaw::WrongBack, (0, 0)) => Some((1, 1)),
             (Flaw::BackOutOfRange, (0, 0)) => Some((1, 7)),
@@ -114,13 +115,10 @@ async fn each_flaw_of_one_robot_is_caught() {
         (Flaw::Fails, Clause::Answers, "flat battery"),
         (Flaw::GrowsAnExit, Clause::StablePlace, "`room 1` had 2 exits"),
         (Flaw::ArrivesUnderAnotherName, Clause::StablePlace, "but sees `room 1`"),
-        (Flaw::SharesAName, Clause::WayBack, "two places share a name"),
-        (Flaw::ExitMoves, Clause::StableExit, "came out at exit `door 1` of `room 0`"),
-        (Flaw::ExitOpens, Clause::StableExit, "exit `door 1` of `room 3` is blocked"),
-        (Flaw::ExitCloses, Clause::StableExit, "this time was blocked"),
+        (Flaw::SharesAName, Clause::StablePlace, "`room 1` had 2 exits"),
+        (Flaw::ExitMoves, Clause::StableExit, "came out at `room 0`"),
         (Flaw::WrongBack, Clause::WayBack, "exit `door 1` of `room 1`, given as `back`"),
         (Flaw::BackOutOfRange, Clause::WayBack, "`back` is exit 7"),
-        (Flaw::OneWay, Clause::WayBack, "this time was blocked"),
         (Flaw::WrongDestination, Clause::Destination, "`room 0`, but leads to `room 3`"),
         (Flaw::MovesWhenBlocked, Clause::BlockedStays, "at `room 3`, but sees `room 0`"),
     ] {
@@ -133,15 +131,28 @@ async fn each_flaw_of_one_robot_is_caught() {
 }
 
 #[tokio::test]
-async fn robots_that_disagree_are_caught() {
-    assert_eq!(check(&[Flaw::StartsElsewhere]).await.breach, None);
-    for (flaw, clause) in
-        [(Flaw::StartsElsewhere, Clause::SameStart), (Flaw::ReordersExits, Clause::StablePlace)]
-    {
-        let report = check(&[Flaw::None, flaw]).await;
-        assert_eq!(report.breach.map(|breach| breach.clause), Some(clause));
-        assert_eq!(report.robot, Some(RobotId(1)));
+async fn what_a_mission_copes_with_is_noted_and_a_robot_left_out_is_named() {
+    for (flaw, kind, stranded) in [
+        (Flaw::ExitOpens, NoteKind::Reopened, None),
+        (Flaw::ExitCloses, NoteKind::Closed, None),
+        (Flaw::OneWay, NoteKind::OneWay, Some("`room 3`")),
+        (Flaw::StartsElsewhere, NoteKind::OtherDock, None),
+    ] {
+        let team = if kind == NoteKind::OtherDock { vec![Flaw::None, flaw] } else { vec![flaw] };
+        let report = check(&team).await;
+        assert_eq!(report.breach, None, "{flaw:?}");
+        assert_eq!(report.notes.iter().map(|note| note.kind).collect::<Vec<_>>(), [kind]);
+        assert_eq!(report.stranded.first().map(|robot| &*robot.place), stranded);
     }
+}
+
+#[tokio::test]
+async fn robots_that_disagree_are_caught() {
+    let report = check(&[Flaw::None, Flaw::ReordersExits]).await;
+    assert_eq!(report.breach.map(|breach| breach.clause), Some(Clause::StablePlace));
+    assert_eq!(report.robot, Some(RobotId(1)));
+    let report = check_contract([Corridor(&mut 0), Corridor(&mut 1)], 20).await;
+    assert_eq!(report.breach.map(|breach| breach.clause), Some(Clause::SameStart));
 }
 
 /// A corridor without names or end.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use treescout_protocol::{ExitId, RobotId};
 
 use crate::{
-    Adapter, AdapterError, AdapterProcess, Breach, Clause, Environment, Passage, check_contract,
+    Adapter, AdapterError, AdapterProcess, Breach, Clause, Environment, NoteKind, check_contract,
 };
 
 const DOCK: &str = r#"{"place":"dock","exits":[{"id":"out"}]}"#;
@@ -69,14 +69,12 @@ async fn an_adapter_caught_in_a_move_is_stopped_and_not_bid_farewell() {
 
 #[tokio::test]
 async fn a_bad_reply_is_quoted() {
-    let wider_dock = r#"{"place":"dock","back":"out","exits":[{"id":"new"},{"id":"out"}]}"#;
     for (replies, clause, words) in [
         (&["Starting motors"][..], Clause::Answers, "not JSON"),
+        (&[DOCK, r#"{"retire":true}"#], Clause::Answers, "`retire` answers only `dock`"),
         (&[BLOCKED], Clause::Answers, "`hello` cannot be blocked"),
         (&[DOCK, r#"{"exits":["in"]}"#], Clause::WayBack, "`back` is missing"),
         (&[DOCK, r#"{"back":"in","exits":[]}"#], Clause::WayBack, "lacks `back`"),
-        (&[DOCK, r#"{"back":0,"exits":[0]}"#, BLOCKED], Clause::WayBack, "was blocked"),
-        (&[DOCK, HALL, wider_dock], Clause::StablePlace, "now has 2 exits"),
     ] {
         let breach = breach(&shell(&answering(replies))).await;
         assert_eq!(breach.clause, clause, "{breach}");
@@ -86,13 +84,26 @@ async fn a_bad_reply_is_quoted() {
 }
 
 #[tokio::test]
-async fn a_one_way_door_fails_the_suite_but_is_left_to_the_coordinator_in_a_mission() {
-    let adapter = shell(&answering(&[DOCK, HALL, BLOCKED]));
-    assert_eq!(breach(&adapter).await.clause, Clause::WayBack);
-    let mut robot = start(&adapter);
-    robot.take(ExitId(0)).await.unwrap();
-    assert_eq!(robot.take(ExitId(0)).await.unwrap(), Passage::Blocked);
-    robot.close().await;
+async fn a_robot_that_asks_is_told_how_far_home_is_led_there_and_docked() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("requests");
+    let script = format!(
+        r#"note() {{ read -r line; printf '%s\n' "$line" >> '{}'; }}
+        {} note; echo '{{"working":true}}'
+        echo '{{"place":"hall","back":"in","exits":["in","on"],"length":2.5,"recall":true}}'
+        note; echo '{{"blocked":"now"}}'
+        note; echo '{{"place":"dock","back":"out","exits":["out"]}}'
+        note; echo '{{"retire":true}}'; read _"#,
+        log.display(),
+        answering(&[DOCK])
+    );
+    let report = check_contract([start(&shell(&script))], 100).await;
+    assert_eq!((&report.breach, report.exhaustive, report.stranded.len()), (&None, false, 0));
+    let notes: Vec<_> = report.notes.iter().map(|note| note.kind).collect();
+    assert_eq!(notes, [NoteKind::BlockedNow, NoteKind::Retired]);
+    let home = r#"{"op":"move","exit":"in","home":2.5}"#;
+    let expected = [r#"{"op":"move","exit":"out","home":0}"#, home, home, r#"{"op":"dock"}"#];
+    assert_eq!(fs::read_to_string(log).unwrap().lines().collect::<Vec<_>>(), expected);
 }
 
 #[tokio::test]

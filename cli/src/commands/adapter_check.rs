@@ -59,7 +59,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         return Err(error.into());
     }
 
-    let passed = report.breach.is_none();
+    let passed = report.breach.is_none() && report.stranded.is_empty();
     if args.json {
         output::print_json(&Json { passed, report: &report })?;
     } else {
@@ -110,6 +110,15 @@ fn describe(report: &ContractReport) -> String {
     let blocked = counted(report.blocked as u64, "blocked exit");
     let moves = counted(report.moves, "move");
     let mut rows = vec![("Seen", format!("{places} and {blocked}, in {moves}"))];
+    rows.extend(report.notes.iter().map(|note| {
+        ("Note", format!("{} ({}, first: {})", note.kind, counted(note.count, "time"), note.first))
+    }));
+    rows.extend(report.stranded.iter().map(|out| {
+        (
+            "Stranded",
+            format!("robot {} is not at its dock; it was last at {}", out.robot, out.place),
+        )
+    }));
     let titles = std::iter::once("Last moves").chain(std::iter::repeat(""));
     rows.extend(titles.zip(report.last_moves.iter().cloned()));
     let status = match report.robot.zip(report.breach.as_ref()) {
@@ -118,7 +127,11 @@ fn describe(report: &ContractReport) -> String {
             rows.push(("Rule", breach.clause.to_string()));
             "failed"
         }
+        None if !report.stranded.is_empty() => {
+            "failed: no rule was broken, but no open way led home"
+        }
         None if report.exhaustive => "passed, on every exit",
+        None if !report.at_limit => "passed as far as it went; the notes say why exits were left",
         None if !report.named => {
             "passed as far as it went; places have no names, so if the world has loops, send `place`"
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 use treescout::WorldOptions;
 use treescout::harness::floor;
-use treescout::harness::trace::{self, Reader};
+use treescout::harness::trace::{self, Reader, Verification, VerifyOptions};
 
 use crate::output::{self, Count, counted};
 use crate::verdict::Verdict;
@@ -26,6 +26,12 @@ pub(crate) struct Args {
     /// Seeds a generated world
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Look for collisions, even if the mission ran without --traffic
+    #[arg(long)]
+    traffic: bool,
+    /// Allow places that no robot saw a way to, even if the trace shows no overlooked exit
+    #[arg(long)]
+    overlooked: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -52,19 +58,16 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     };
     let options = options(args, trace.header().world_options());
     let world = world::open(&args.world, &options)?.to_world()?;
-    let found = trace::verify(&world, trace)?;
+    let mut options = VerifyOptions::default();
+    (options.traffic, options.overlooked) = (args.traffic, args.overlooked);
+    let found = trace::verify_with(&world, trace, &options)?;
     let valid = found.flaw.is_none();
     if args.json {
         output::print_json(&Report { valid, found: &found })?;
     } else if let Some(flaw) = &found.flaw {
         output::print(format_args!("invalid: {flaw}"))?;
     } else {
-        let (nodes, moves) = (counted(found.nodes, "node"), counted(found.moves, "move"));
-        let rounds = found.rounds.map(|rounds| format!(", {}", counted(rounds, "round")));
-        let (home, rounds) = (Count(found.return_moves), rounds.unwrap_or_default());
-        output::print(format_args!(
-            "valid: {nodes}, {moves} to explore, {home} to come home{rounds}"
-        ))?;
+        output::print(format_args!("valid: {}", describe(&found)))?;
     }
     Ok(Verdict::passed_if(valid))
 }
@@ -87,6 +90,21 @@ fn on_floor(args: &Args) -> anyhow::Result<Verdict> {
         output::print(format_args!("valid: {percent:.1}% of {area} m² seen, {metres} m driven"))?;
     }
     Ok(Verdict::passed_if(valid))
+}
+
+fn describe(found: &Verification) -> String {
+    let mut facts = vec![
+        counted(found.nodes, "node"),
+        format!("{} to explore", counted(found.moves, "move")),
+        format!("{} to come home", Count(found.return_moves)),
+    ];
+    facts.extend(found.rounds.map(|rounds| counted(rounds, "round")));
+    facts.extend(found.time.map(|time| format!("{:.1} seconds", time.get())));
+    facts.extend(found.traffic.then(|| "no collision".to_owned()));
+    facts.extend(
+        (found.unseen > 0).then(|| format!("{} never seen", counted(found.unseen, "node"))),
+    );
+    facts.join(", ")
 }
 
 fn options(args: &Args, recorded: WorldOptions) -> WorldOptions {

@@ -181,6 +181,11 @@ impl Mission {
         self.team.get(robot).map_or(Length::ZERO, |robot| robot.distance)
     }
 
+    /// The length that the latest move of `robot` counted for, if any robot has reported one.
+    pub fn latest_length(&self, robot: RobotId) -> Option<Length> {
+        self.team.get(robot)?.latest_length
+    }
+
     /// The time on the simulated clock, if the mission has one.
     pub fn time(&self) -> Option<Seconds> {
         self.team.now

@@ -104,6 +104,7 @@ impl Mission {
         let robot = &mut self.team[id];
         robot.numbering = numbering;
         robot.moves += 1;
+        robot.latest_length = length;
         robot.distance += length.unwrap_or(Length::ONE);
         self.router().announce();
         self.team.emit(Event::Moved { robot: id, from, to });

@@ -115,6 +115,16 @@ impl Header {
         options
     }
 
+    /// Whether the robots are known to have been simulated, in a file's world or a generated one.
+    pub(super) fn is_simulated(&self) -> bool {
+        self.conditions.is_some() || self.world.as_deref().is_some_and(Source::is_read_beforehand)
+    }
+
+    /// The names of the places that simulated robots were told to start at.
+    pub(super) fn starts(&self) -> &[String] {
+        self.conditions.as_ref().map_or(&[], |conditions| &conditions.starts)
+    }
+
     /// The format's name and version, as the line gave them.
     pub(super) fn signature(&self) -> (&str, u32) {
         (&self.format, self.version)
@@ -145,7 +155,7 @@ pub struct Move {
     /// Under a synchronous schedule, the round, from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub round: Option<u64>,
-    /// The edge's length, if a robot has reported it.
+    /// The edge's length as this robot gave it, or else as another did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub length: Option<Length>,
     /// Under `timed`, when the robot set out.
@@ -321,7 +331,7 @@ impl Line {
                     from: map.label(from),
                     to: map.label(to),
                     round: *round,
-                    length: map.length_between(from, to),
+                    length: mission.latest_length(robot),
                     depart: mission.departure(robot),
                     arrive: mission.time(),
                 }));

@@ -1,7 +1,9 @@
 //! A logarithmic axis.
 
-/// Maps values to pixels. Values below 1 lie at 1, so a world with nothing to do can be plotted.
+/// Maps values to pixels. Zero lies at 1, or at the least other value if that is below 1, so a
+/// world with nothing to do can be plotted.
 pub(super) struct Axis {
+    least: f64,
     low: f64,
     high: f64,
     from: f64,
@@ -11,14 +13,17 @@ pub(super) struct Axis {
 impl Axis {
     /// An axis that spreads `values` from the pixel `from` to the pixel `to`, with a margin.
     pub(super) fn spanning(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
-        let span = values.map(|value| (log(value), log(value)));
+        let values: Vec<_> = values.collect();
+        let least = values.iter().copied().filter(|&value| value > 0.0).fold(1.0, f64::min);
+        let span = values.iter().map(|value| value.max(least).log10()).map(|log| (log, log));
         let (low, high) = span.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
         let margin = 0.05 * (high - low).max(0.4);
-        Self { low: low - margin, high: high + margin, from, to }
+        Self { least, low: low - margin, high: high + margin, from, to }
     }
 
     pub(super) fn pixel(&self, value: f64) -> f64 {
-        self.from + (self.to - self.from) * (log(value) - self.low) / (self.high - self.low)
+        let log = value.max(self.least).log10();
+        self.from + (self.to - self.from) * (log - self.low) / (self.high - self.low)
     }
 
     /// Round values to mark: the coarsest set of which the axis holds at least four.
@@ -33,10 +38,17 @@ impl Axis {
         let mut ticks = Vec::new();
         for hundredths in sets {
             let decade = |power: i32| {
-                hundredths.iter().map(move |&step| f64::from(step) * 10_f64.powi(power) / 100.0)
+                // Dividing by a whole power of ten gives the number that is written shortest.
+                let (up, down) = (10_f64.powi(power.max(0)), 10_f64.powi(2 - power.min(0)));
+                hundredths.iter().map(move |&step| f64::from(step) * up / down)
             };
-            let held = |value: &f64| (self.low..=self.high).contains(&log(*value));
-            ticks = (0..=self.high as i32).flat_map(decade).filter(held).collect();
+            let held = |value: &f64| {
+                *value >= self.least && (self.low..=self.high).contains(&value.log10())
+            };
+            ticks = (self.low.floor() as i32..=self.high.floor() as i32)
+                .flat_map(decade)
+                .filter(held)
+                .collect();
             if ticks.len() >= 4 {
                 break;
             }
@@ -49,10 +61,6 @@ impl Axis {
         values.dedup_by(|next, last| (self.pixel(*next) - self.pixel(*last)).abs() < gap);
         values
     }
-}
-
-fn log(value: f64) -> f64 {
-    value.max(1.0).log10()
 }
 
 /// A tick's label: `1.5`, `2000`, `50k`, `2M`.
@@ -79,6 +87,7 @@ mod tests {
         assert_eq!(labels(&[90.0, 3e6]), ["100", "1000", "10k", "100k", "1M"]);
         assert_eq!(labels(&[1000.0, 25_000.0]), ["1000", "2000", "5000", "10k", "20k"]);
         assert_eq!(labels(&[1.0, 1.3]), ["1", "1.1", "1.2", "1.3"]);
+        assert_eq!(labels(&[0.02, 0.6]), ["0.02", "0.05", "0.1", "0.2", "0.5"]);
     }
 
     #[test]

@@ -15,7 +15,7 @@ const RIGHT: f64 = WIDTH - 16.0;
 const TOP: f64 = 56.0;
 const BOTTOM: f64 = 330.0;
 const LEGEND_TOP: f64 = BOTTOM + 62.0;
-const LEGEND_COLUMNS: usize = 4;
+const LEGEND_WIDTH: f64 = 520.0;
 const LINE_HEIGHT: f64 = 20.0;
 
 /// From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol. There is one more marker
@@ -38,11 +38,13 @@ const MARKERS: [&str; 9] = [
 pub(super) struct Series {
     pub(super) name: String,
     pub(super) points: BTreeMap<u32, f64>,
+    /// Whether it is a variant of the series before it, and is drawn like that one but dotted.
+    pub(super) is_variant: bool,
 }
 
 impl Series {
     pub(super) fn named(name: String) -> Self {
-        Self { name, points: BTreeMap::new() }
+        Self { name, points: BTreeMap::new(), is_variant: false }
     }
 }
 
@@ -72,8 +74,8 @@ impl Display for Chart<'_> {
         let teams: Vec<f64> = teams.into_iter().map(f64::from).collect();
         let x = Axis::spanning(teams.iter().copied(), LEFT, RIGHT);
         let y = Axis::spanning(points().map(|(_, &value)| value), BOTTOM, TOP);
-        let height =
-            LEGEND_TOP + LINE_HEIGHT * self.lines().count().div_ceil(LEGEND_COLUMNS) as f64;
+        let columns = if self.series.iter().any(|series| series.is_variant) { 2 } else { 4 };
+        let height = LEGEND_TOP + LINE_HEIGHT * self.lines().count().div_ceil(columns) as f64;
         // A long name is set smaller, to fit.
         let size = (1.6 * (RIGHT - LEFT) / title.chars().count() as f64).min(15.0);
         let (title, subtitle) = (Text(title), Text(subtitle));
@@ -92,23 +94,27 @@ impl Display for Chart<'_> {
         for (index, (series, style)) in self.lines().enumerate() {
             writeln!(f, "<g {}>", style.group)?;
             write_series(f, series, &style, &x, &y)?;
-            write_key(f, &series.name, &style, index)?;
+            write_key(f, &series.name, &style, [index, columns])?;
         }
         f.write_str("</svg>")
     }
 }
 
 impl Chart<'_> {
-    /// The policies, then the bound.
+    /// The policies, then the bound if there is one.
     fn lines(&self) -> impl Iterator<Item = (&Series, Style)> {
         let paint = |colour: &str| format!(r#"stroke="{colour}" fill="{colour}""#);
-        let policies = self.series.iter().enumerate().map(move |(index, series)| {
+        let mut styles = 0_usize;
+        let policies = self.series.iter().map(move |series| {
+            styles += usize::from(!series.is_variant);
+            let (index, dashes) =
+                (styles.saturating_sub(1), if series.is_variant { "2 3" } else { "none" });
             let group = paint(COLOURS[index % COLOURS.len()]);
-            (series, Style { group, dashes: "none", marker: MARKERS[index % MARKERS.len()] })
+            (series, Style { group, dashes, marker: MARKERS[index % MARKERS.len()] })
         });
         let group = format!(r#"class="bound" {}"#, paint("#1b2029"));
         let style = Style { group, dashes: "6 4", marker: "M-6-1h12v2h-12z" };
-        policies.chain((!self.bound.name.is_empty()).then_some((&self.bound, style)))
+        policies.chain((!self.bound.points.is_empty()).then_some((&self.bound, style)))
     }
 }
 
@@ -144,7 +150,8 @@ fn write_series(
         r#"<polyline fill="none" stroke-width="1.8" stroke-dasharray="{dashes}" points="{points}"/>"#
     )?;
     for (robots, value) in &series.points {
-        let (at, value) = (place((robots, value)), (value * 100.0).round() / 100.0);
+        let scale = if *value < 1.0 { 1e6 } else { 100.0 };
+        let (at, value) = (place((robots, value)), (value * scale).round() / scale);
         writeln!(
             f,
             r#"<path transform="translate({at})" stroke="none" d="{marker}"><title>{name}, k = {robots}: {value}</title></path>"#
@@ -154,10 +161,15 @@ fn write_series(
 }
 
 /// Writes a series' entry in the legend, and closes its group.
-fn write_key(f: &mut Formatter<'_>, name: &str, style: &Style, index: usize) -> fmt::Result {
+fn write_key(
+    f: &mut Formatter<'_>,
+    name: &str,
+    style: &Style,
+    [index, columns]: [usize; 2],
+) -> fmt::Result {
     let (Style { dashes, marker, .. }, name) = (style, Text(name));
-    let x = 40.0 + 130.0 * (index % LEGEND_COLUMNS) as f64;
-    let y = LEGEND_TOP + LINE_HEIGHT * (index / LEGEND_COLUMNS) as f64;
+    let x = 40.0 + LEGEND_WIDTH / columns as f64 * (index % columns) as f64;
+    let y = LEGEND_TOP + LINE_HEIGHT * (index / columns) as f64;
     writeln!(
         f,
         r#"<path stroke-width="1.8" stroke-dasharray="{dashes}" d="M{x} {y}m-13 0h26"/>

@@ -32,7 +32,7 @@ pub fn write_floor_plots(rows: &[SweepRow], mut out: impl Write) -> io::Result<(
             series: &all,
             bound: Series::named(String::new()),
         };
-        write_section(&mut out, number, &[chart], &gaps)?;
+        write_section(&mut out, number, &[("cost", chart)], &gaps)?;
     }
     Ok(())
 }

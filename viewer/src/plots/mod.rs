@@ -19,8 +19,10 @@ use markup::{Text, UrlData};
 /// Writes a page that plots each policy's rounds against the size of the team, with the lower
 /// bound, for each world and schedule in `rows`. Each plot can be saved from it as SVG.
 ///
-/// A point is the mean over the seeds, and is left out if one of its runs is incomplete. Under a
-/// schedule without rounds, moves are plotted.
+/// A point is the mean over the seeds, and is left out if one of its runs is incomplete. Under
+/// `timed`, seconds are plotted, and under another schedule without rounds, moves. The distance
+/// gets a plot of its own under `timed`, or if edges have lengths. Runs with traffic share a plot
+/// with those without.
 pub fn write_plots(rows: &[SweepRow], mut out: impl Write) -> io::Result<()> {
     write_heading(&mut out)?;
     let policies: Vec<_> =
@@ -41,11 +43,11 @@ fn write_heading(out: &mut impl Write) -> io::Result<()> {
 fn write_section(
     out: &mut impl Write,
     number: u32,
-    charts: &[Chart<'_>],
+    charts: &[(&str, Chart<'_>)],
     gaps: &[String],
 ) -> io::Result<()> {
     writeln!(out, "<section class=\"card\">")?;
-    for (chart, name) in charts.iter().zip(["cost", "ratio"]) {
+    for (name, chart) in charts {
         let svg = chart.to_string();
         writeln!(
             out,
@@ -80,10 +82,14 @@ fn group<'a, R, K: Copy + Eq + std::hash::Hash>(
 
 /// The means for one world under one schedule.
 struct Panel {
-    has_rounds: bool,
+    measure: &'static str,
+    /// Whether every run had traffic.
+    has_traffic: bool,
+    has_distances: bool,
     seeds: usize,
     costs: Vec<Series>,
     ratios: Vec<Series>,
+    distances: Vec<Series>,
     bounds: BTreeMap<u32, f64>,
     /// The points that are left out.
     gaps: Vec<String>,
@@ -91,48 +97,88 @@ struct Panel {
 
 impl Panel {
     fn of(rows: &[&SweepRow], policies: &[&str]) -> Self {
-        let series = || policies.iter().map(|name| Series::named(shorten(name))).collect();
+        let any = |holds: fn(&SweepRow) -> bool| rows.iter().any(|row| holds(row));
+        let has_both = any(|row| row.traffic) && any(|row| !row.traffic);
+        let variants: &[bool] = if has_both { &[false, true] } else { &[false] };
+        let keys: Vec<_> =
+            policies.iter().flat_map(|&name| variants.iter().map(move |&is| (name, is))).collect();
+        let named = |&(policy, is_variant): &(&str, bool)| {
+            let name = shorten(policy) + if is_variant { " with traffic" } else { "" };
+            Series { is_variant, ..Series::named(name) }
+        };
+        let series = || keys.iter().map(named).collect();
+        let is_timed = any(|row| row.summary.time.is_some());
         let mut panel = Self {
-            has_rounds: rows.iter().any(|row| row.summary.rounds.is_some()),
+            measure: match (is_timed, any(|row| row.summary.rounds.is_some())) {
+                (true, _) => "seconds",
+                (_, true) => "rounds",
+                _ => "moves to explore",
+            },
+            has_traffic: !any(|row| !row.traffic),
+            has_distances: is_timed || any(has_lengths),
             seeds: 1,
             costs: series(),
             ratios: series(),
+            distances: series(),
             bounds: BTreeMap::new(),
             gaps: Vec::new(),
         };
-        let cells = group(rows.iter().copied(), |row| (&*row.summary.policy, row.summary.robots));
-        for ((policy, robots), runs) in cells {
-            let index = policies.iter().position(|&name| name == policy).unwrap_or_default();
-            let mean = Mean::of(runs.iter().map(|row| &row.summary));
-            let Some(ratio) = mean.ratio() else {
-                panel.gaps.push(format!("{policy} with k = {robots}"));
-                continue;
-            };
-            panel.seeds = panel.seeds.max(runs.len());
-            panel.costs[index].points.insert(robots, mean.cost);
-            panel.ratios[index].points.insert(robots, ratio);
-            panel.bounds.insert(robots, mean.bound);
+        let cells = group(rows.iter().copied(), |row| {
+            ((&*row.summary.policy, has_both && row.traffic), row.summary.robots)
+        });
+        for ((key, robots), runs) in cells {
+            panel.add(keys.iter().position(|&own| own == key).unwrap_or_default(), robots, &runs);
         }
         panel
     }
 
-    fn charts(&self, world: &str, schedule: &str) -> [Chart<'_>; 2] {
-        let measure = if self.has_rounds { "rounds" } else { "moves to explore" };
+    /// Gives the series with this `index` its point for a team of `robots`.
+    fn add(&mut self, index: usize, robots: u32, runs: &[&SweepRow]) {
+        let mean = Mean::of_rows(runs.iter().copied());
+        if !mean.complete {
+            return self.gaps.push(format!("{} with k = {robots}", self.costs[index].name));
+        }
+        self.seeds = self.seeds.max(runs.len());
+        self.costs[index].points.insert(robots, mean.cost);
+        self.distances[index].points.insert(robots, mean.distance);
+        if let Some(ratio) = mean.ratio() {
+            self.ratios[index].points.insert(robots, ratio);
+            // Robots that overlook exits make different maps. The table, too, shows the greatest.
+            let bound = self.bounds.entry(robots).or_default();
+            *bound = bound.max(mean.bound);
+        }
+    }
+
+    /// The plots, each with a word for its file.
+    fn charts(&self, world: &str, schedule: &str) -> Vec<(&'static str, Chart<'_>)> {
+        let (measure, traffic) =
+            (self.measure, if self.has_traffic { " with traffic" } else { "" });
         let seeds = match self.seeds {
             1 => String::new(),
             seeds => format!(", mean of {seeds} seeds"),
         };
         let chart = |measure, series, bounds| Chart {
             title: title(world),
-            subtitle: format!("schedule {}{seeds}", shorten(schedule)),
+            subtitle: format!("schedule {}{traffic}{seeds}", shorten(schedule)),
             measure,
             series,
             bound: Series { points: bounds, ..Series::named("lower bound".to_owned()) },
         };
-        let ones = self.bounds.keys().map(|&robots| (robots, 1.0)).collect();
-        [
-            chart(measure.to_owned(), &self.costs, self.bounds.clone()),
-            chart(format!("{measure} ÷ lower bound"), &self.ratios, ones),
-        ]
+        let mut charts =
+            vec![("cost", chart(measure.to_owned(), &self.costs, self.bounds.clone()))];
+        if !self.bounds.is_empty() {
+            let ones = self.bounds.keys().map(|&robots| (robots, 1.0)).collect();
+            charts.push(("ratio", chart(format!("{measure} ÷ lower bound"), &self.ratios, ones)));
+        }
+        if self.has_distances {
+            let measure = "distance walked by all".to_owned();
+            charts.push(("distance", chart(measure, &self.distances, BTreeMap::new())));
+        }
+        charts
     }
+}
+
+/// Whether the distance says more than the moves do.
+fn has_lengths(SweepRow { summary, .. }: &SweepRow) -> bool {
+    summary.distance.get() != (summary.moves + summary.return_moves) as f64
 }

@@ -5,6 +5,7 @@ mod table;
 
 use std::path::{Path, PathBuf};
 
+use treescout::coordinator::Setup;
 use treescout::harness::Sweep;
 use treescout::{PolicySpec, ScheduleSpec};
 
@@ -16,11 +17,12 @@ use crate::output;
 use crate::progress::Progress;
 use crate::team::team_size;
 use crate::verdict::Verdict;
-use crate::world::ReadingArgs;
+use crate::world::{ConditionArgs, ReadingArgs};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  treescout compare gen:uniform,n=5000 gen:comb,n=5000 -k 4,16,64 --policy all --seeds 3 --csv runs.csv")]
+#[command(after_help = "Examples:
+  treescout compare gen:uniform,n=5000 gen:comb,n=5000 -k 4,16,64 --policy all --seeds 3 --csv runs.csv
+  treescout compare mine.csv --lengths auto --schedule timed -k 2,4,8 --traffic=both --html plots.html")]
 pub(crate) struct Args {
     /// Files or gen:FAMILY,key=value,..., or else floors
     #[arg(value_name = "WORLD", required = true)]
@@ -35,7 +37,18 @@ pub(crate) struct Args {
     /// The schedules. A key=value belongs to the schedule before it
     #[arg(long, value_name = "S,S,...", default_value = "round-robin")]
     schedule: Vec<String>,
-    /// How many seeds to try. Each seeds the schedule and makes generated worlds anew
+    /// The robots' speeds under `timed` or on floors, dealt in turn [default: 1, and 0.5 on floors]
+    #[arg(long = "speed", value_name = "V,V,...", value_delimiter = ',')]
+    speeds: Vec<f64>,
+    /// Never let two robots hold one place or edge. --traffic=both makes each run both ways
+    #[arg(long, value_name = "WHEN", default_value = "off", default_missing_value = "on")]
+    #[arg(num_args = 0..=1, require_equals = true)]
+    traffic: Traffic,
+    /// Try an exit that is blocked for now this many more times, with growing pauses
+    #[arg(long, value_name = "N", default_value_t = Setup::DEFAULT_RETRIES)]
+    retries: u32,
+    /// How many seeds to try. Each seeds the schedule and the robots' luck, and makes generated
+    /// worlds anew
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
     seeds: u64,
     /// The first seed
@@ -44,7 +57,7 @@ pub(crate) struct Args {
     /// Write a row for each run, with its full settings
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Save a page of plots: rounds against team size for each policy, with the lower bound
+    /// Save a page of plots: rounds or time against team size for each policy, with the lower bound
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Print one JSON object, with every run under `rows`
@@ -54,12 +67,15 @@ pub(crate) struct Args {
     reading: ReadingArgs,
     #[command(flatten)]
     floor: FloorArgs,
-    /// Where robots start on a floor. Several starts are dealt to them in turn
-    #[arg(long = "start", value_name = "X,Y", allow_hyphen_values = true, help_heading = "Floors")]
-    starts: Vec<String>,
-    /// Their speeds in metres a second, dealt in turn [default: 0.5]
-    #[arg(long = "speed", value_name = "V,V,...", value_delimiter = ',', help_heading = "Floors")]
-    speeds: Vec<f64>,
+    #[command(flatten)]
+    conditions: ConditionArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Traffic {
+    Off,
+    On,
+    Both,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
@@ -68,10 +84,6 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
     )? {
         return on_floors(args);
     }
-    floor::refuse(
-        [("--start", !args.starts.is_empty()), ("--speed", !args.speeds.is_empty())],
-        "needs floors",
-    )?;
     let sweep = args.sweep()?;
     let outputs = [&args.csv, &args.html].into_iter().filter_map(Option::as_deref);
     require_distinct(sweep.worlds.iter().map(Path::new).chain(outputs))?;
@@ -88,7 +100,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
         output::print(table::render(&sweep, &rows))?;
     }
     if let Some(csv) = csv {
-        csv.write(|out| sheet::write(&sweep.options, &rows, out))?;
+        csv.write(|out| sheet::write(&sweep, &rows, out))?;
     }
     if let Some(html) = html {
         html.write(|out| treescout::viewer::write_plots(&rows, out))?;
@@ -97,12 +109,20 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Verdict> {
 }
 
 fn on_floors(args: &Args) -> anyhow::Result<Verdict> {
-    floor::refuse([("--schedule", args.schedule != ["round-robin"])], "does not apply to a floor")?;
+    let conditions = args.conditions.conditions(args.seed);
+    let given = [
+        ("--schedule", args.schedule != ["round-robin"]),
+        ("--traffic", args.traffic != Traffic::Off),
+        ("--retries", args.retries != Setup::DEFAULT_RETRIES),
+        ("--obstacles", conditions.obstacles != 0.0),
+        ("--missed", conditions.missed != 0.0),
+    ];
+    floor::refuse(given, "does not apply to a floor")?;
     let mut sweep = treescout::harness::floor::Sweep::default();
     sweep.worlds = distinct(args.worlds.clone(), String::clone);
     sweep.settings = args.floor.settings(args.reading.options(args.seed), None)?;
     (sweep.settings.starts, sweep.settings.speeds) =
-        (floor::starts(&args.starts)?, args.speeds.clone());
+        (floor::starts(&conditions.starts)?, args.speeds.clone());
     (sweep.seeds, sweep.robots) = (args.seeds, distinct(args.robots.clone(), |&robots| robots));
     let all = treescout::floor::PolicySpec::NAMES;
     let names = args
@@ -144,8 +164,15 @@ impl Args {
         }
         policies.extend(policies.is_empty().then(PolicySpec::default));
         let schedules = self.schedule.iter().flat_map(|list| split_schedules(list));
-        let schedules =
-            schedules.map(|name| crate::host::schedule(&name)).collect::<Result<_, _>>()?;
+        let mut schedules =
+            schedules.map(|name| crate::host::schedule(&name)).collect::<Result<Vec<_>, _>>()?;
+        let is_timed = |schedule: &ScheduleSpec| !schedule.speeds().is_empty();
+        if !self.speeds.is_empty() && !schedules.iter().any(is_timed) {
+            anyhow::bail!("--speed needs --schedule timed");
+        }
+        for schedule in schedules.iter_mut().filter(|schedule| is_timed(schedule)) {
+            *schedule = ScheduleSpec::timed(&self.speeds);
+        }
 
         let mut sweep = Sweep::default();
         sweep.worlds = distinct(self.worlds.clone(), String::clone);
@@ -154,6 +181,12 @@ impl Args {
         sweep.schedules = distinct(schedules, ScheduleSpec::to_string);
         sweep.robots = distinct(self.robots.clone(), |&robots| robots);
         sweep.policies = distinct(policies, PolicySpec::to_string);
+        sweep.traffic = match self.traffic {
+            Traffic::Off => vec![false],
+            Traffic::On => vec![true],
+            Traffic::Both => vec![false, true],
+        };
+        (sweep.retries, sweep.conditions) = (self.retries, self.conditions.conditions(self.seed));
         Ok(sweep)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use treescout::WorldOptions;
-use treescout::harness::SweepRow;
+use treescout::harness::{Sweep, SweepRow};
+use treescout::protocol::{Length, Seconds};
 
 #[derive(serde::Serialize)]
 struct Record {
@@ -30,15 +30,35 @@ struct Record {
     retarget_distance: Option<i64>,
     move_bound: Option<u64>,
     treescout_version: &'static str,
+    // Scripts may go by position, so the columns of release 0.1.0 come first.
+    free_thresh: Option<f64>,
+    lengths: Option<String>,
+    speed: String,
+    traffic: bool,
+    retries: u32,
+    starts: String,
+    obstacles: f64,
+    missed: f64,
+    distance: Length,
+    time: Option<Seconds>,
+    time_to_explore: Option<Seconds>,
+    time_lower_bound: Option<Seconds>,
+    all_home: bool,
+    unexplored: u64,
+    fresh_starts: u64,
 }
 
-pub(super) fn write(
-    options: &WorldOptions,
-    rows: &[SweepRow],
-    out: &mut dyn Write,
-) -> io::Result<()> {
+pub(super) fn write(sweep: &Sweep, rows: &[SweepRow], out: &mut dyn Write) -> io::Result<()> {
     let mut sheet = csv::Writer::from_writer(out);
-    for SweepRow { world, root, schedule, seed, summary, .. } in rows {
+    let Sweep { options, conditions, .. } = sweep;
+    // Names may hold any separator, so several go as a JSON list.
+    let starts = match &conditions.starts[..] {
+        [] => String::new(),
+        starts => serde_json::to_string(starts)?,
+    };
+    for SweepRow { world, root, schedule, seed, traffic, summary, .. } in rows {
+        let own = sweep.schedules.iter().filter(|spec| spec.name() == schedule);
+        let speeds: Vec<_> = own.flat_map(|spec| spec.speeds()).map(f64::to_string).collect();
         sheet.serialize(Record {
             world: as_text(world),
             root: as_text(root),
@@ -63,6 +83,21 @@ pub(super) fn write(
             retarget_distance: summary.retarget_distance,
             move_bound: summary.move_bound,
             treescout_version: env!("CARGO_PKG_VERSION"),
+            free_thresh: options.free_thresh,
+            lengths: options.lengths.as_deref().map(as_text),
+            speed: speeds.join(","),
+            traffic: *traffic,
+            retries: sweep.retries,
+            starts: starts.clone(),
+            obstacles: conditions.obstacles,
+            missed: conditions.missed,
+            distance: summary.distance,
+            time: summary.time,
+            time_to_explore: summary.time_to_explore,
+            time_lower_bound: summary.time_lower_bound,
+            all_home: summary.all_home,
+            unexplored: summary.unexplored,
+            fresh_starts: summary.fresh_starts,
         })?;
     }
     sheet.flush()
