@@ -122,6 +122,8 @@ pub(crate) enum Yielding {
     Pushed,
     /// There was no room to step aside, so it goes home.
     Homeward,
+    /// A probe has taken its place at home, so it stays unless there is room to step aside.
+    Cornered,
 }
 
 /// Where a robot cannot go, though others may.

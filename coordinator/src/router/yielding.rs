@@ -2,8 +2,8 @@
 //!
 //! A robot that is called home must get there itself, so those in its way step aside, or go home
 //! ahead of it. And an unknown exit that stays blocked may have a team mate at its far end, which
-//! nobody can tell. So it gets a *probe*: everyone else leaves the places where that end could be,
-//! and only then is it tried again.
+//! nobody can tell. So it gets a *probe*: others leave the places where that end could be, and only
+//! then is it tried again. The first to leave are those that are blocked too, and then everyone.
 //!
 //! Both end, because a job steps aside only so often and then goes home, and robots on their way
 //! home only ever trade docks.
@@ -27,6 +27,8 @@ pub(crate) struct Probe {
     marker: Marker,
     /// The pending node at the exit's end.
     node: NodeId,
+    /// Only robots that stand at a blocked unknown exit themselves make way. The others work on.
+    is_narrow: bool,
 }
 
 impl Router<'_> {
@@ -40,18 +42,21 @@ impl Router<'_> {
             return None;
         }
         let Robot { place, dock, job, .. } = &self.team[id];
-        let is_wanted = is_probing && self.is_suspect(*place);
+        let is_wanted = self.must_be_clear(*place);
         let must_leave = match job.yielding {
             Yielding::Pushed => true,
             Yielding::Homeward => is_wanted && place == dock,
             _ if is_wanted => true,
             _ => return Some(Wish::Stay),
         };
-        if must_leave && let Some(hop) = self.sidestep(id, is_probing) {
+        if must_leave && let Some(hop) = self.sidestep(id) {
             let job = &mut self.team[id].job;
             (job.yielding, job.sidesteps) = (Yielding::Parked, job.sidesteps + 1);
             job.runs_ahead |= std::mem::take(&mut job.is_homing);
             return Some(Wish::Withdraw(hop));
+        }
+        if self.team[id].job.yielding == Yielding::Cornered {
+            return Some(Wish::Stay);
         }
         self.team[id].job.yielding = Yielding::Homeward;
         Some(self.hop_home(id).map_or(Wish::Stay, Wish::Withdraw))
@@ -65,7 +70,13 @@ impl Router<'_> {
             if is_idle && self.is_bound_home(&self.team[other]) {
                 return Some(self.go_round(id, other, Spot::Node(self.team[other].place)));
             }
-            return (is_idle && self.is_prober(id)).then(|| self.swap_with_prober(id, other));
+            if !(is_idle && self.is_prober(id)) {
+                return None;
+            } else if self.team[other].job.yielding == Yielding::Homeward {
+                // Or it would ask for its dock back at once, and the two would swap for ever.
+                self.team[other].job.yielding = Yielding::Cornered;
+            }
+            return Some(self.swap_with_prober(id, other));
         } else if self.is_homeward(other) {
             return None;
         } else if self.is_prober(other) && !self.is_bound_home(&self.team[id]) {
@@ -120,7 +131,7 @@ impl Router<'_> {
     }
 
     /// A free known place next to `id` that nobody with right of way wants.
-    fn sidestep(&mut self, id: RobotId, is_probing: bool) -> Option<Hop> {
+    fn sidestep(&mut self, id: RobotId) -> Option<Hop> {
         if self.team[id].job.sidesteps >= MAX_SIDESTEPS {
             return None;
         }
@@ -137,7 +148,7 @@ impl Router<'_> {
         self.site.map.exit_ids(robot.place).find_map(|exit| {
             let next = self.site.map.end(robot.place, exit).place()?;
             let cost = self.site.cost((robot.place, exit), &robot.limits.bans)?;
-            let is_wanted = wanted.contains(&next) || (is_probing && self.is_suspect(next));
+            let is_wanted = wanted.contains(&next) || self.must_be_clear(next);
             let is_good =
                 !cost.is_doubtful() && !is_wanted && traffic.has_room(self.site, &Spot::Node(next));
             is_good.then_some(Hop { exit, next })
@@ -150,6 +161,18 @@ impl Router<'_> {
         // Robots stay at docks for long, so one that has overlooked an exit there would never move.
         let may_hide_exit = self.site.is_renumbered() && self.site.docks.contains_key(&place);
         !has_room_for_all && (may_hide_exit || self.site.unexplored_at(place).next().is_some())
+    }
+
+    fn has_blocked_exit(&self, place: NodeId) -> bool {
+        self.site.unexplored_at(place).any(|exit| self.site.failures((place, exit)) > 0)
+    }
+
+    /// Whether a probe is on, and needs `place` empty.
+    fn must_be_clear(&self, place: NodeId) -> bool {
+        let probe = self.traffic.as_ref().and_then(|traffic| traffic.probe);
+        probe.is_some_and(|probe| {
+            self.is_suspect(place) && (!probe.is_narrow || self.has_blocked_exit(place))
+        })
     }
 
     /// The probe, if one is on. It is over once its exit is settled, or its robot cannot go on.
@@ -175,12 +198,18 @@ impl Router<'_> {
     /// Whether `id` is the prober, and some robot has yet to get out of the way.
     #[inline]
     pub(super) fn must_wait_to_probe(&mut self, id: RobotId) -> bool {
-        let is_settled = |robot: &Robot| {
-            !robot.is_playing()
-                || !robot.has_started()
-                || (robot.phase == Phase::Asking && robot.job.is_idle)
+        let Some(probe) = self.probe().filter(|p| Some(p.marker) == self.team[id].job.marker)
+        else {
+            return false;
         };
-        self.is_prober(id) && self.team.iter().any(|(other, r)| other != id && !is_settled(r))
+        let is_leaving = |robot: &Robot| {
+            robot.is_playing()
+                && robot.has_started()
+                && !(robot.phase == Phase::Asking && robot.job.is_idle)
+                && (!probe.is_narrow
+                    || robot.job.yielding != Yielding::No && self.must_be_clear(robot.place))
+        };
+        self.team.iter().any(|(other, robot)| other != id && is_leaving(robot))
     }
 
     /// Whether what blocks `door` may be a team mate at its unknown far end.
@@ -197,26 +226,55 @@ impl Router<'_> {
             && self.team.iter().any(could_be_there)
     }
 
-    /// Starts a probe of `door` unless another is on, and returns whether this failed try is not to
-    /// count. A first failure is simply waited out, and one within a probe is the best try there is.
+    /// Starts or widens a probe of `door` unless another is on, and returns whether this failed try is
+    /// not to count. A first failure is simply waited out, and one within a wide probe is the best
+    /// try there is.
     pub(super) fn arrange_probe(&mut self, id: RobotId, door: Door) -> bool {
         let End::Pending(node) = self.site.map.end(door.0, door.1) else { return false };
-        if self.site.failures(door) == 0 || self.is_prober(id) {
+        if self.site.failures(door) == 0 {
             return false;
         }
-        let marker = self.team[id].job.marker.filter(|_| !self.planner.is_stopped());
-        let marker = marker.filter(|&marker| self.planner.goal(self.site, marker) == Some(node));
-        if let Some(marker) = marker.filter(|_| !self.is_making_way(id) && self.probe().is_none()) {
-            let others: Vec<_> = self.team.ids().filter(|&other| other != id).collect();
-            for &other in &others {
-                let job = &mut self.team[other].job;
-                (job.yielding, job.sidesteps) = (Yielding::Parked, 0);
+        match self.probe() {
+            Some(probe) if self.is_prober(id) => {
+                if probe.is_narrow {
+                    self.start_probe(id, Probe { is_narrow: false, ..probe });
+                }
+                return probe.is_narrow;
             }
-            self.unsettle(&others);
-            self.traffic
-                .iter_mut()
-                .for_each(|traffic| traffic.probe = Some(Probe { marker, node }));
+            Some(_) if self.team[id].job.yielding == Yielding::No => self.park(&[id]),
+            Some(_) => {}
+            None => {
+                let marker = self.team[id].job.marker.filter(|&marker| {
+                    !self.planner.is_stopped() && self.planner.goal(self.site, marker) == Some(node)
+                });
+                if let Some(marker) = marker.filter(|_| !self.is_making_way(id)) {
+                    let is_blocked = |(other, robot): (RobotId, &Robot)| {
+                        other != id && robot.has_started() && self.has_blocked_exit(robot.place)
+                    };
+                    let is_narrow = self.team.iter().any(is_blocked);
+                    self.start_probe(id, Probe { marker, node, is_narrow });
+                }
+            }
         }
         true
+    }
+
+    fn start_probe(&mut self, id: RobotId, probe: Probe) {
+        self.traffic.iter_mut().for_each(|traffic| traffic.probe = Some(probe));
+        let yields = |&other: &RobotId| {
+            let robot = &self.team[other];
+            other != id
+                && (!probe.is_narrow || robot.has_started() && self.must_be_clear(robot.place))
+        };
+        let others: Vec<_> = self.team.ids().filter(yields).collect();
+        self.park(&others);
+    }
+
+    fn park(&mut self, robots: &[RobotId]) {
+        for &robot in robots {
+            let job = &mut self.team[robot].job;
+            (job.yielding, job.sidesteps) = (Yielding::Parked, 0);
+        }
+        self.unsettle(robots);
     }
 }
