@@ -172,3 +172,10 @@ def test_a_schedule_can_stop_robots():
 def test_a_broken_schedule_raises(schedule, error):
     with pytest.raises(error):
         treescout.run("gen:path,n=3", schedule=schedule)
+
+
+def test_a_policy_is_checked_under_traffic():
+    assert treescout.check(policy=eager, robots=2, up_to=3, loops=True, traffic=True)
+    with pytest.raises(Oops) as caught:
+        treescout.check("gen:uniform,n=12", policy=fails_deep_down, robots=1, traffic=True)
+    assert caught.value.counterexample.story

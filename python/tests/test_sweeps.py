@@ -69,3 +69,16 @@ def test_dask_gives_the_same_rows_when_a_worker_is_killed(tmp_path):
         assert treescout.compare(WORLDS, executor=client.get_executor(), **options) == plain
         assert mark.exists()
         assert treescout.compare(WORLDS, executor=client.get_executor(), **options) == plain
+
+
+def test_traffic_and_speeds_are_dealt_alike_with_an_executor():
+    options = {
+        "schedule": ["random", "timed"],
+        "speed": [1, 2],
+        "traffic": "both",
+        "robots": [2, 3],
+    }
+    with ThreadPoolExecutor(2) as executor:
+        spread = treescout.compare(WORLDS, executor=executor, **options)
+    assert len(spread) == 16 and spread == treescout.compare(WORLDS, **options)
+    assert treescout.compare(WORLDS[0], traffic=True).rows[0]["traffic"]

@@ -50,6 +50,9 @@ class CompareOptions(TypedDict, total=False):
     robots: int | Iterable[int] | None
     policy: AnyPolicy | Iterable[AnyPolicy] | None
     schedule: AnySchedule | Iterable[AnySchedule] | None
+    speed: float | Iterable[float] | None
+    traffic: str | bool | None
+    retries: int | None
     seeds: int | None
     seed: int | None
     csv: str | PathLike[str] | None
@@ -71,13 +74,16 @@ class CompareOptions(TypedDict, total=False):
     fence: Any
     troubles: Any
     start: Any
-    speed: float | Iterable[float] | None
+    obstacles: float | None
+    missed: float | None
 
 
 class CheckOptions(TypedDict, total=False):
     robots: int | None
     policy: AnyPolicy | None
     up_to: int | None
+    loops: bool | None
+    traffic: bool | None
     save: str | PathLike[str] | None
     max_states: int | None
     samples: int | None
