@@ -80,9 +80,9 @@ fn a_robot_with_no_room_to_make_way_does_not_hold_up_the_team() {
     let mut conditions = Conditions::default();
     conditions.starts = ["22", "1", "4"].map(Into::into).into();
     let source = Source::from(world("gen:comb,n=31")).under(conditions).unwrap();
-    let team = Exploration::new(source).robots(3).policy("adaptive").traffic(true);
+    let team = Exploration::new(source).robots(3).policy("adaptive".parse().unwrap());
     let team = team.schedule("random".parse().unwrap()).seed(96).runtime(Runtime::Direct);
-    let summary = team.observe(Crowding).run().unwrap().summary;
+    let summary = team.traffic(true).observe(Crowding).run().unwrap().summary;
     assert!(summary.is_complete() && summary.all_home, "{summary:?}");
 }
 
