@@ -59,7 +59,8 @@ fn an_operator_pauses_and_recalls_and_the_journal_finishes_the_job() {
     let (base, address) = coordinator("127.0.0.1:0", "1", &["--journal", &journal]);
     let control = |args: &[&str]| json(&[&["control", "--connect", &address], args].concat());
     let mut robot = agent(&world, &address, "0", &[]);
-    robot.expect_many("asked drive", 2);
+    // A recall would end the mission at once while the robot is still by its dock.
+    robot.expect_many("asked", 15);
     control(&["pause"]);
     robot.expect("asked stop");
     robot.expect("asked continue");

@@ -40,6 +40,13 @@ fn a_removed_robot_leaves_no_wreck_when_it_is_replaced() {
     }
 }
 
+/// In this seed the only robot crashes in a corridor, and a new one takes its number.
+#[test]
+fn a_wreck_stays_in_the_way_when_its_successor_moves() {
+    let failure = Simulation::new().traffic(true).seeds(1124..1125).run().unwrap().failure;
+    assert!(failure.is_none(), "{failure:?}");
+}
+
 #[test]
 fn conditions_can_be_fixed() {
     let args =

@@ -237,7 +237,8 @@ impl Mission {
         traffic.release(&Spot::Node(left));
         traffic.hold(&Spot::Node(robot.place), id);
         if !self.site.is_clear() {
-            self.site.clear_obstacles(id);
+            // The wreck of an earlier robot with this number has not moved.
+            self.site.clear_obstacles_but(id, |spot| traffic.has_wreck_at(spot));
         }
     }
 

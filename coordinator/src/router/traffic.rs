@@ -87,6 +87,10 @@ impl Traffic {
         self.wrecks.extend(held.map(|spot| (id, spot)));
     }
 
+    pub(crate) fn has_wreck_at(&self, spot: &Spot) -> bool {
+        self.wrecks.iter().any(|wreck| wreck.1 == *spot)
+    }
+
     /// Frees what earlier robots with this number hold, and returns whether they held anything.
     pub(crate) fn remove_wrecks(&mut self, id: RobotId) -> bool {
         let removed: Vec<_> = self.wrecks.extract_if(.., |wreck| wreck.0 == id).collect();

@@ -283,7 +283,13 @@ impl Site {
 
     /// Notes that `robot` may move again, or is gone.
     pub(crate) fn clear_obstacles(&mut self, robot: RobotId) {
-        if self.obstacles.extract_if(.., |_, holder| *holder == robot).count() > 0 {
+        self.clear_obstacles_but(robot, |_| false);
+    }
+
+    /// Like [`Site::clear_obstacles`], but leaves each spot that `stays`.
+    pub(crate) fn clear_obstacles_but(&mut self, robot: RobotId, stays: impl Fn(&Spot) -> bool) {
+        let is_cleared = |spot: &Spot, holder: &mut RobotId| *holder == robot && !stays(spot);
+        if self.obstacles.extract_if(.., is_cleared).count() > 0 {
             self.needs_fresh_start = true;
             self.revise();
         }
