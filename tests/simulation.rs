@@ -47,6 +47,13 @@ fn a_wreck_stays_in_the_way_when_its_successor_moves() {
     assert!(failure.is_none(), "{failure:?}");
 }
 
+/// In this seed the replay finds an unknown exit where the journal has a move without a survey.
+#[test]
+fn a_journal_with_loops_resumes_under_another_policy() {
+    let failure = Simulation::new().seeds(3301..3302).run().unwrap().failure;
+    assert!(failure.is_none(), "{failure:?}");
+}
+
 #[test]
 fn conditions_can_be_fixed() {
     let args =

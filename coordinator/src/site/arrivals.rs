@@ -66,9 +66,8 @@ impl Site {
         arrival: Arrival<'_>,
     ) -> Result<Standing, Rejection> {
         let end = self.map.end(door.0, door.1);
-        if matches!(end, End::Pending(_)) && arrival.survey.is_none() {
-            return Err(Rejection::MissingSurvey);
-        }
+        // A known name does without a survey. A journal may hold such a move along an edge that the
+        // policy of its time had taken on trust.
         let (standing, back) = match end.place().or_else(|| self.map.find(arrival.name?)) {
             Some(place) => self.revisit(door, end, place, arrival)?,
             None => ((self.discover(door, end, arrival)?, Numbering::default()), arrival.back),
