@@ -15,7 +15,9 @@ use treescout_harness::trace::{Line, Move, Note};
 use treescout_protocol::{NodeId, RobotId};
 
 use drawn_map::{DrawnMap, Location, PlaceIndex};
-pub(crate) use excerpt::{Cursor, Excerpt};
+pub(crate) use excerpt::Cursor;
+#[cfg(feature = "watch")]
+pub(crate) use excerpt::Excerpt;
 use marks::{Command, Mark, MarkKind};
 use targets::Targets;
 use timeline::{Fact, State, Timeline};
