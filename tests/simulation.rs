@@ -54,6 +54,13 @@ fn a_journal_with_loops_resumes_under_another_policy() {
     assert!(failure.is_none(), "{failure:?}");
 }
 
+/// In this seed the only robot crashes twice before its move is reported, at either end of an edge.
+#[test]
+fn a_robot_that_restarts_in_another_part_is_given_that_parts_work() {
+    let failure = Simulation::new().seeds(32470..32471).run().unwrap().failure;
+    assert!(failure.is_none(), "{failure:?}");
+}
+
 #[test]
 fn conditions_can_be_fixed() {
     let args =

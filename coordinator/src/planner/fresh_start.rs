@@ -152,7 +152,7 @@ impl Planner {
 
 /// A count that grows with everything that changes what a robot can reach.
 fn moment(site: &Site, team: &Team) -> u64 {
-    site.discoveries + site.revision + team.moves
+    site.discoveries + site.revision + team.moves + team.retired.len() as u64
 }
 
 /// The smallest part of a tree that joins the `wanted` places: its top, and the place above each

@@ -10,7 +10,7 @@ use treescout_coordinator::{
 };
 use treescout_protocol::codec::Message;
 use treescout_protocol::link::{ConnectionId, Event};
-use treescout_protocol::{Control, Instruction, Query, ToAgent, ToCoordinator};
+use treescout_protocol::{Control, Instruction, NodeId, Query, ToAgent, ToCoordinator};
 
 use super::Settings;
 use super::disk::{MemoryDisk, WriteFailure};
@@ -288,8 +288,14 @@ impl Coordinator {
         let replayed = self.recover(false)?.map_err(refused)?.0;
         let mut again = replayed.summary(Ending::Stalled);
         if self.has_changed_policy {
-            // The orders are then imposed, so only the facts are the same.
-            let facts = |of: &Summary| (of.nodes, of.edges, of.all_home, of.per_robot.clone());
+            // The orders are then imposed, so only the facts are the same. The numbers of nameless
+            // places are not among them, nor is the router's choice among named docks.
+            let is_named = mission.map().name(NodeId::ROOT).is_some();
+            let facts = |of: &Summary| {
+                let mut robots = of.per_robot.clone();
+                robots.iter_mut().filter(|_| !is_named).for_each(|robot| robot.place = None);
+                (of.nodes, of.edges, (!is_named).then_some(of.all_home), robots)
+            };
             again = if facts(&again) == facts(&summary) { summary.clone() } else { again };
         }
         if again != summary {
